@@ -1,0 +1,108 @@
+"""Sections that compare indexes as data structures: building, size, count and locate."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import Path
+
+import patterns
+from corpora import REPETITIVE, TREE, UNREPETITIVE
+from harness import Harness
+from process import log
+from report import MB, Table
+from systems import Codesearch, Lyndex, MoveR, RIndex, Sdsl, SelfIndex, System
+
+LYNDEX, R_INDEX, SDSL = Lyndex(), RIndex(), Sdsl()
+SELF_INDEXES = (LYNDEX, R_INDEX, MoveR(), SDSL)
+INDEXES = (*SELF_INDEXES, Codesearch())
+SIZE_TITLE, COUNT_TITLE, LOCATE_TITLE = "Index size", "Count", "Locate"
+
+
+def build(harness: Harness) -> None:
+    _builds(harness, "Build", (*REPETITIVE, TREE), INDEXES)
+
+
+def size(harness: Harness) -> None:
+    _sizes(harness, SIZE_TITLE, (*REPETITIVE, TREE), INDEXES)
+
+
+def count(harness: Harness) -> None:
+    _queries(harness, COUNT_TITLE, REPETITIVE, SELF_INDEXES, "count", patterns.LENGTHS)
+
+
+def locate(harness: Harness) -> None:
+    _queries(harness, LOCATE_TITLE, REPETITIVE, SELF_INDEXES, "locate", patterns.LENGTHS)
+
+
+def unrepetitive(harness: Harness) -> None:
+    """Where a grammar index loses: text with little repetition."""
+    systems = (LYNDEX, R_INDEX, SDSL)
+    _builds(harness, "Little repetition: build", UNREPETITIVE, systems)
+    _sizes(harness, "Little repetition: index size", UNREPETITIVE, systems)
+    _queries(harness, "Little repetition: count", UNREPETITIVE, systems, "count", (16, 64))
+
+
+def _builds(harness: Harness, title: str, names: Sequence[str], candidates: Sequence[System]) -> None:
+    times, peaks = Table(f"{title} time", "s"), Table(f"{title} peak memory", "MB")
+    for corpus in harness.corpora(*names):
+        systems = _able_to_index(harness, candidates, corpus)
+        if LYNDEX in systems:
+            systems.insert(systems.index(LYNDEX) + 1, Lyndex(threads=2))
+        for file in _files(corpus):
+            file.read_bytes()  # Otherwise the first contender alone would pay for a cold page cache.
+        builds = {system.name: partial(harness.build, system, corpus) for system in systems}
+        costs = harness.interleave(builds, patience=8.0).items()
+        times.add({"corpus": corpus.name}, {name: [c.seconds for c in runs] for name, runs in costs})
+        peaks.add({"corpus": corpus.name}, {name: [c.peak_bytes / MB for c in runs] for name, runs in costs})
+    harness.report.publish(times)
+    harness.report.publish(peaks)
+
+
+def _sizes(harness: Harness, title: str, names: Sequence[str], candidates: Sequence[System]) -> None:
+    table = Table(title, "MB")
+    for corpus in harness.corpora(*names):
+        systems = _able_to_index(harness, candidates, corpus)
+        sizes = {system.name: [harness.index(system, corpus).stat().st_size / MB] for system in systems}
+        text = sum(file.stat().st_size for file in _files(corpus))
+        table.add({"corpus": corpus.name}, {"text": [text / MB], **sizes})
+    harness.report.publish(table)
+
+
+def _queries(
+    harness: Harness,
+    title: str,
+    names: Sequence[str],
+    candidates: Sequence[SelfIndex],
+    verb: str,
+    lengths: Sequence[int],
+) -> None:
+    table = Table(title, "µs a pattern")
+    for corpus in harness.corpora(*names):
+        systems = harness.systems(system for system in candidates if verb in system.verbs)
+        indexes = {system: harness.index(system, corpus) for system in systems}
+        if not indexes:
+            continue
+        for length in lengths:
+            what = f"{verb} of {length} bytes in {corpus.name}"
+            log(f"timing {what}")
+            file = patterns.pattern_file(corpus, length)
+            timers = {system.name: partial(system.query, verb, indexes[system], file) for system in systems}
+            answers = harness.interleave(timers).items()
+            totals = {
+                f"{name} run {number}": answer.occurrences
+                for name, runs in answers
+                for number, answer in enumerate(runs, 1)
+            }
+            harness.report.expect_equal(what, totals)
+            table.add(
+                {"corpus": corpus.name, "bytes": length, "occurrences": next(iter(totals.values()))},
+                {name: [a.seconds / patterns.PER_FILE * 1e6 for a in runs] for name, runs in answers},
+            )
+    harness.report.publish(table)
+
+
+def _able_to_index(harness: Harness, candidates: Sequence[System], corpus: Path) -> list[System]:
+    return harness.systems(s for s in candidates if (s.indexes_trees if corpus.is_dir() else s.indexes_files))
+
+
+def _files(corpus: Path) -> Iterable[Path]:
+    return filter(Path.is_file, corpus.rglob("*")) if corpus.is_dir() else [corpus]
