@@ -1,0 +1,123 @@
+//! Writes the sections of an index in their one order: the shape, each segment, the stored texts
+//! and the catalog.
+
+use std::fs::File;
+use std::path::Path;
+
+use super::options::Scale;
+use crate::catalog::{Entry, Layout, ListWriter, NotesWriter, Text};
+use crate::container::{ContainerWriter, FEATURE_FASTA, Kind};
+use crate::error::Result;
+use crate::grammar::Node;
+use crate::index::Index;
+use crate::index::segment::{Segment, seal};
+use crate::limits;
+use crate::search::TextRoots;
+use crate::succinct::Packed;
+
+pub(crate) struct Assembler<'a> {
+    writer: ContainerWriter<'a>,
+    scale: &'a Scale,
+    layout: Layout,
+    stored_spans: Vec<u64>,
+    stored_part: u32,
+}
+
+impl<'a> Assembler<'a> {
+    pub fn new(file: &'a File, path: &'a Path, scale: &'a Scale) -> Result<Self> {
+        let mut writer = ContainerWriter::new(file, path)?;
+        writer.section(Kind::Shape, 0, &scale.shape.region())?;
+        Ok(Assembler { writer, scale, layout: Layout::default(), stored_spans: Vec::new(), stored_part: 0 })
+    }
+
+    fn next_segment(&self) -> Result<u32> {
+        limits::SEGMENTS.check(self.layout.segment_texts.len() as u64)?;
+        Ok(self.layout.segment_texts.len() as u32 - 1)
+    }
+
+    /// Builds a segment of the texts that `roots` and `texts` both list, and returns their numbers.
+    pub fn seal(
+        &mut self,
+        nodes: Vec<Node>,
+        roots: &[TextRoots],
+        texts: impl Iterator<Item = Text>,
+    ) -> Result<Vec<u32>> {
+        let (part, first) = (self.next_segment()?, self.layout.texts.len() as u32);
+        let writer = &mut self.writer;
+        let mut numbers =
+            seal(nodes, roots, self.scale.tuning, &mut |kind, region| writer.section(kind, part, &region))?;
+        numbers.iter_mut().for_each(|number| *number += first);
+        let end = numbers.iter().max().map_or(first, |last| last + 1);
+        self.layout.texts.resize(end as usize, Text::default());
+        numbers.iter().zip(texts).for_each(|(&number, text)| self.layout.texts[number as usize] = text);
+        self.layout.segment_texts.push(end);
+        Ok(numbers)
+    }
+
+    /// Copies a segment of `index` as it is, and returns the number of its first text.
+    pub fn copy(&mut self, index: &Index, segment: Segment) -> Result<u32> {
+        let (part, first) = (self.next_segment()?, self.layout.texts.len() as u32);
+        for kind in Kind::OF_SEGMENT.filter_map(Kind::from_number) {
+            let section = segment.section(kind)?;
+            for start in (0..section.len()).step_by(1 << 22) {
+                self.writer.append(section.bytes(start..section.len().min(start + (1 << 22)))?)?;
+                index.container().release();
+            }
+            self.writer.close(kind, part, section.scalars())?;
+        }
+        for text in segment.texts()? {
+            self.layout.texts.push(index.pieces().text(text)?);
+        }
+        self.layout.segment_texts.push(self.layout.texts.len() as u32);
+        Ok(first)
+    }
+
+    /// Stores a text as it is, after the last segment, and returns its number.
+    pub fn store(&mut self, text: Text, bytes: &[u8]) -> Result<u32> {
+        self.stored_spans.push(u64::from(self.stored_part) << 32 | self.writer.open_len() as u64);
+        self.writer.append(bytes)?;
+        if self.writer.open_len() >= self.scale.stored_section {
+            self.close_stored()?;
+        }
+        self.layout.texts.push(text);
+        Ok(self.layout.texts.len() as u32 - 1)
+    }
+
+    fn close_stored(&mut self) -> Result<()> {
+        if self.writer.open_len() > 0 {
+            self.writer.close(Kind::Stored, self.stored_part, [0; 4])?;
+            self.stored_part += 1;
+        }
+        Ok(())
+    }
+
+    /// Gives the next document its texts.
+    pub fn push_document(&mut self, texts: impl Iterator<Item = u32>) {
+        self.layout.piece_texts.extend(texts);
+        self.layout.document_pieces.push(self.layout.piece_texts.len() as u32);
+    }
+
+    /// Writes the catalog. `entries` are in name order. A FASTA index has `notes`: those of the
+    /// documents, then those of the other entries.
+    pub fn finish<N: AsRef<[u8]>>(
+        mut self,
+        entries: impl Iterator<Item = Entry>,
+        notes: Option<impl Iterator<Item = N>>,
+    ) -> Result<()> {
+        self.close_stored()?;
+        let Assembler { mut writer, layout, stored_spans, .. } = self;
+        writer.section(Kind::StoredSpans, 0, &Packed::build(stored_spans).region)?;
+        layout.write(&mut |kind, region| writer.section(kind, 0, &region))?;
+        let (mut documents, mut others) = (ListWriter::new()?, ListWriter::new()?);
+        for entry in entries {
+            if entry.kind.is_document() { &mut documents } else { &mut others }.push(entry)?;
+        }
+        writer.section(Kind::Documents, 0, &documents.finish()?)?;
+        writer.section(Kind::OtherEntries, 0, &others.finish()?)?;
+        let Some(mut notes) = notes else { return writer.finish(0) };
+        let mut list = NotesWriter::new()?;
+        notes.try_for_each(|note| list.push(note.as_ref()))?;
+        writer.section(Kind::Notes, 0, &list.finish()?)?;
+        writer.finish(FEATURE_FASTA)
+    }
+}

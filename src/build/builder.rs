@@ -1,0 +1,193 @@
+//! The builder's public methods, other than those that read files.
+
+use std::collections::HashMap;
+use std::io::Read;
+use std::path::Path;
+
+use super::budget::Budget;
+use super::pipeline::Pipeline;
+use super::plan::{Plan, Planned};
+use super::spool::Spool;
+use super::{BuildOptions, Notice, NoticeKind, Progress, Summary};
+use crate::catalog::name::{self, escape_name};
+use crate::catalog::{EntryKind, Globs, Metadata};
+use crate::container::{Destination, INDEX_MAGIC};
+use crate::error::{Error, ErrorKind, Result};
+use crate::index::{Index, Reader};
+
+/// Writes a new index, or a changed version of an existing one.
+///
+/// Nothing changes on disk until [`finish`](Builder::finish), which replaces the file atomically.
+/// Until then other writers of that file wait, and readers do not. As long as everything fits in
+/// one segment, the bytes written depend only on the entries: not on their order, on the number
+/// of threads, or on what was added and removed before.
+///
+/// ```
+/// use lyndex::{BuildOptions, Builder, Index};
+///
+/// # let directory = tempfile::tempdir()?;
+/// # let path = directory.path().join("notes.ldx");
+/// let mut builder = Builder::create(&path, BuildOptions::default())?;
+/// builder.add_bytes("monday.txt", "banana bread")?;
+/// builder.add_bytes("tuesday.txt", "banana split")?;
+/// builder.finish()?;
+///
+/// let mut builder = Builder::update(&path, BuildOptions::default())?;
+/// builder.remove("monday.txt")?;
+/// builder.finish()?;
+/// assert_eq!(Index::open(&path)?.count("banana")?, 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Builder {
+    pub(crate) destination: Destination,
+    pub(crate) options: BuildOptions,
+    pub(crate) summary: Summary,
+    pub(super) budget: Budget,
+    pub(super) plan: Plan,
+    pub(super) pipeline: Pipeline,
+    /// The number in the plan of each text that this build has read, by its hash.
+    pub(super) seen: HashMap<[u8; 32], u32>,
+    /// A reader of one source, to compare new documents with those that they replace.
+    pub(super) old: Option<(u32, Reader)>,
+    pub(super) buffer: Vec<u8>,
+    pub(super) progress: Progress,
+    /// False while the file at the destination already holds the plan.
+    pub(super) has_changes: bool,
+}
+
+impl Builder {
+    /// Starts an empty index, which will replace any index at `path`. Another kind of file there
+    /// is refused.
+    pub fn create(path: impl AsRef<Path>, options: BuildOptions) -> Result<Builder> {
+        Builder::new(Destination::lock(path.as_ref(), INDEX_MAGIC)?, options)
+    }
+
+    /// Starts from the index at `path`. None of the files that it was built from is needed.
+    pub fn update(path: impl AsRef<Path>, mut options: BuildOptions) -> Result<Builder> {
+        // Opening first gives the reader's reason for a file that is no index.
+        Index::open(&path)?;
+        let destination = Destination::lock(path.as_ref(), INDEX_MAGIC)?;
+        let index = Index::open(&path)?;
+        options.scale.shape = index.shape().clone();
+        options.fasta |= index.is_fasta();
+        let mut builder = Builder::new(destination, options)?;
+        builder.merge_admitted(&index, &Globs::default())?;
+        builder.has_changes = false;
+        Ok(builder)
+    }
+
+    fn new(destination: Destination, options: BuildOptions) -> Result<Builder> {
+        let budget = Budget::new(&options)?;
+        Ok(Builder {
+            pipeline: Pipeline::new(&options, budget, Spool::new(&destination)),
+            destination,
+            options,
+            summary: Summary::default(),
+            budget,
+            plan: Plan::default(),
+            seen: HashMap::new(),
+            old: None,
+            buffer: Vec::new(),
+            progress: Progress::default(),
+            has_changes: true,
+        })
+    }
+
+    /// Adds a document, in place of any entry with the same name. The name loses any leading `/`,
+    /// `./` or `../`.
+    pub fn add_bytes(&mut self, name: impl AsRef<[u8]>, bytes: impl AsRef<[u8]>) -> Result<()> {
+        self.add_reader(name, bytes.as_ref(), Metadata::default())
+    }
+
+    /// Adds what `reader` gives as a document, however long, within the memory budget. If the
+    /// reader fails, the error is [`ErrorKind::Input`] and nothing is added.
+    pub fn add_reader(&mut self, name: impl AsRef<[u8]>, mut reader: impl Read, metadata: Metadata) -> Result<()> {
+        let name = name::accept(name.as_ref())?;
+        let planned = self.read_contents(&name, &mut reader, Planned::new(EntryKind::File, metadata))?;
+        self.insert(&name, planned)
+    }
+
+    /// Removes the entry with this name and all under it, and returns how many documents went.
+    /// It is an error if there is no such entry.
+    pub fn remove(&mut self, name: impl AsRef<[u8]>) -> Result<u64> {
+        let top = name::accept(name.as_ref())?;
+        let names: Vec<Vec<u8>> = self.plan.under(&top).map(|(name, _)| name.to_vec()).collect();
+        if names.is_empty() {
+            return Err(ErrorKind::UnknownName { name: escape_name(name.as_ref()) }.into());
+        }
+        let gone = names.iter().filter_map(|name| self.plan.remove(name));
+        let documents = gone.filter(|planned| planned.kind.is_document()).count() as u64;
+        self.summary.removed += documents;
+        self.has_changes = true;
+        Ok(documents)
+    }
+
+    /// Adds every entry of `index`, in place of those with the same names. It works on the rules,
+    /// and decompresses nothing.
+    pub fn merge(&mut self, index: &Index) -> Result<()> {
+        if self.plan.entries.is_empty() && self.plan.texts.is_empty() && self.plan.sources.is_empty() {
+            self.options.fasta |= index.is_fasta();
+            if *index.shape() != self.options.scale.shape {
+                self.options.scale.shape = index.shape().clone();
+                self.pipeline = Pipeline::new(&self.options, self.budget, Spool::new(&self.destination));
+            }
+        }
+        self.merge_admitted(index, &self.options.globs.clone())
+    }
+
+    fn merge_admitted(&mut self, index: &Index, globs: &Globs) -> Result<()> {
+        let refusal = |reason| Err(Error::invalid(format!("{}: {reason}", index.container().path().display())));
+        if index.is_fasta() != self.options.fasta {
+            return refusal("FASTA records and plain documents cannot share an index; keep them in two");
+        }
+        if *index.shape() != self.options.scale.shape {
+            return refusal("its rules were made in another way than the others'; extract it and add the files");
+        }
+        self.has_changes = true;
+        let budget = self.budget;
+        self.plan.merge(index, globs, |plan| budget.rules(plan.bytes()).map(drop))
+    }
+
+    /// The notices since the last call, for showing while a long build goes on.
+    pub fn take_notices(&mut self) -> Vec<Notice> {
+        std::mem::take(&mut self.summary.notices)
+    }
+
+    pub(crate) fn notice(&mut self, path: &[u8], kind: NoticeKind) {
+        self.summary.notices.push(Notice { path: path.to_vec(), kind });
+    }
+
+    /// The entry that has this name so far.
+    pub(crate) fn planned(&self, name: &[u8]) -> Option<&Planned> {
+        self.plan.get(name)
+    }
+
+    /// Adds an entry under a valid name, in place of any with that name.
+    pub(crate) fn insert(&mut self, name: &[u8], mut planned: Planned) -> Result<()> {
+        if let (Some(time), Some(latest)) = (&mut planned.metadata.time, self.options.latest_time) {
+            *time = latest.min(*time);
+        }
+        let new = planned.clone();
+        let is_unchanged = self.plan.insert(name, planned)?.is_some_and(|old| {
+            self.plan.texts_of(&old) == self.plan.texts_of(&new)
+                && Planned { pieces: new.pieces.clone(), origin: new.origin, ..old } == new
+        });
+        self.has_changes |= !is_unchanged;
+        if new.kind.is_document() {
+            *if is_unchanged { &mut self.summary.unchanged } else { &mut self.summary.added } += 1;
+            self.progress.documents += 1;
+            self.report();
+        }
+        self.budget.rules(self.plan.bytes()).map(drop)
+    }
+
+    pub(super) fn report(&self) {
+        self.options.progress.iter().for_each(|report| report(self.progress));
+    }
+}
+
+impl std::fmt::Debug for Builder {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Builder").field("path", &self.destination.path()).finish_non_exhaustive()
+    }
+}

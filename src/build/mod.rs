@@ -1,0 +1,18 @@
+//! The public [`Builder`]: collects documents, new or from other indexes, and writes an index.
+
+mod assembler;
+mod budget;
+mod builder;
+mod contents;
+mod finish;
+mod options;
+mod pipeline;
+mod plan;
+mod segments;
+mod spool;
+mod summary;
+
+pub use builder::Builder;
+pub use options::{BuildOptions, Progress};
+pub(crate) use plan::Planned;
+pub use summary::{Notice, NoticeKind, Summary};

@@ -1,0 +1,115 @@
+//! What a caller can choose about a build.
+
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use crate::catalog::{Globs, Time};
+use crate::grammar::Shape;
+use crate::search::Tuning;
+
+/// How far a build has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The documents read so far.
+    pub documents: u64,
+    /// Their bytes, and those read of the current one.
+    pub bytes: u64,
+    /// Whether reading is over and the index is being sorted and written.
+    pub is_writing: bool,
+}
+
+/// Sizes that tests shrink, to reach on little input what otherwise takes gigabytes.
+#[derive(Clone)]
+pub(crate) struct Scale {
+    pub shape: Shape,
+    pub tuning: Tuning,
+    /// The most own bytes of a piece that another follows.
+    pub piece_len: usize,
+    /// A shorter text is always indexed.
+    pub least_stored: usize,
+    /// A section of stored texts is closed once it has this many bytes.
+    pub stored_section: usize,
+    pub segment_rules: u32,
+}
+
+impl Default for Scale {
+    fn default() -> Scale {
+        Scale {
+            shape: Shape::default(),
+            tuning: Tuning::default(),
+            piece_len: 1 << 20,
+            least_stored: 16 << 10,
+            stored_section: 1 << 30,
+            segment_rules: crate::limits::RULES.max as u32,
+        }
+    }
+}
+
+/// The settings of a [`Builder`](crate::Builder).
+///
+/// ```
+/// let options = lyndex::BuildOptions::default().memory(512 << 20).threads(4).follow_links(true);
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct BuildOptions {
+    pub(crate) memory: Option<u64>,
+    pub(crate) threads: usize,
+    pub(crate) follow_links: bool,
+    pub(crate) index_incompressible: bool,
+    pub(crate) fasta: bool,
+    pub(crate) globs: Globs,
+    pub(crate) latest_time: Option<Time>,
+    pub(crate) progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub(crate) scale: Scale,
+}
+
+impl BuildOptions {
+    /// Bounds the peak memory, in bytes. Input that needs more is divided into segments, which
+    /// share no rules. The default is half of what is available, within a container's limit.
+    pub fn memory(self, bytes: u64) -> Self {
+        BuildOptions { memory: Some(bytes), ..self }
+    }
+
+    /// The most threads to use. Zero, the default, means one for each core.
+    pub fn threads(self, threads: usize) -> Self {
+        BuildOptions { threads, ..self }
+    }
+
+    /// Whether to index what symbolic links point to. By default the links themselves are recorded.
+    pub fn follow_links(self, follow_links: bool) -> Self {
+        BuildOptions { follow_links, ..self }
+    }
+
+    /// Whether to give rules to large incompressible documents too, at about eight bytes for each
+    /// of theirs. By default they are stored as they are, and each search scans them.
+    pub fn index_incompressible(self, index_incompressible: bool) -> Self {
+        BuildOptions { index_incompressible, ..self }
+    }
+
+    /// Takes from directories and other indexes only what these globs admit.
+    pub fn globs(self, globs: Globs) -> Self {
+        BuildOptions { globs, ..self }
+    }
+
+    /// Records any later modification time as this one, which makes an index reproducible across
+    /// checkouts. The program takes it from `SOURCE_DATE_EPOCH`.
+    pub fn latest_time(self, time: SystemTime) -> Self {
+        BuildOptions { latest_time: Some(time.into()), ..self }
+    }
+
+    /// Has `report` called after each document and each mebibyte. It should be quick.
+    pub fn on_progress(self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        BuildOptions { progress: Some(Arc::new(report)), ..self }
+    }
+}
+
+impl std::fmt::Debug for BuildOptions {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("BuildOptions")
+            .field("memory", &self.memory)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
+    }
+}

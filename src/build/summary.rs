@@ -1,0 +1,77 @@
+//! What a build did, and what it met on the way.
+
+use std::fmt;
+
+use crate::catalog::name::escape_name;
+use crate::index::Info;
+
+/// The outcome of [`Builder::finish`](crate::Builder::finish).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The index as it now is.
+    pub info: Info,
+    /// The documents that were read and are new or differ from those they replace.
+    pub added: u64,
+    /// The documents that were read and found the same as before.
+    pub unchanged: u64,
+    /// The documents that were removed.
+    pub removed: u64,
+    /// The notices that [`Builder::take_notices`](crate::Builder::take_notices) has not taken.
+    pub notices: Vec<Notice>,
+}
+
+/// Something about one input that the user should hear of. The build went on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Notice {
+    /// The input's path, as bytes.
+    pub path: Vec<u8>,
+    /// What was met.
+    pub kind: NoticeKind,
+}
+
+/// What a [`Notice`] is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NoticeKind {
+    /// It could not be read, for this reason, and was left out.
+    Unreadable(String),
+    /// Another file of this build has the same name, so it was left out.
+    NameTaken,
+    /// It is a FIFO, socket or device, and was left out.
+    Special,
+    /// It is the index being written, and was left out.
+    IsOutput,
+    /// It was given more than once, and was indexed once.
+    Repeated,
+    /// It changed while it was read. The index has the bytes that were read.
+    Changed,
+    /// It is a link that could not be followed, and was recorded as a link.
+    DanglingLink,
+    /// It is a link to a directory above it, and was recorded as a link.
+    LinkLoop,
+}
+
+impl Notice {
+    /// Whether data that should be in the index is not. The program then exits with status 2.
+    pub fn is_error(&self) -> bool {
+        matches!(self.kind, NoticeKind::Unreadable(_) | NoticeKind::NameTaken)
+    }
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: ", escape_name(&self.path))?;
+        f.write_str(match &self.kind {
+            NoticeKind::Unreadable(reason) => return write!(f, "left out: {reason}"),
+            NoticeKind::NameTaken => "left out: another input has the same name; give paths from a common parent",
+            NoticeKind::Special => "left out: a FIFO, socket or device has no contents to keep",
+            NoticeKind::IsOutput => "left out: it is the index being written",
+            NoticeKind::Repeated => "given more than once; indexed once",
+            NoticeKind::Changed => "changed while it was read; add it again for its latest contents",
+            NoticeKind::DanglingLink => "the link leads nowhere; recorded as a link",
+            NoticeKind::LinkLoop => "the link leads to a directory above it; recorded as a link",
+        })
+    }
+}

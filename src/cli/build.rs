@@ -1,0 +1,32 @@
+//! `lyndex build`.
+
+use std::path::PathBuf;
+
+use lyndex::Builder;
+
+use crate::outcome::Outcome;
+use crate::writing::{InputFlags, Session};
+
+/// Make an index of directories, files or standard input
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  lyndex build releases -o releases.ldx
+  lyndex build -g '*.log' --memory 2G /var/log -o logs.ldx
+  journalctl | lyndex build - --stdin-name journal -o journal.ldx")]
+pub struct Args {
+    /// A directory, a file, or - for standard input
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
+    /// The index to write; one that is already there is replaced
+    #[arg(short, long, value_name = "INDEX")]
+    output: PathBuf,
+    #[command(flatten)]
+    input: InputFlags,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let mut session = Session::start(Builder::create, &args.output, args.input.options()?)?;
+    session.add_inputs(&args.paths, &args.input)?;
+    session.finish(|_| String::new())
+}

@@ -1,0 +1,62 @@
+//! `lyndex count`.
+
+use std::io::Write;
+
+use rayon::prelude::*;
+use serde_json::Map;
+
+use crate::collection::Collection;
+use crate::flags::{GlobFlags, ThreadFlags};
+use crate::outcome::{Outcome, Status};
+use crate::output::{self, insert_bytes};
+use crate::patterns::{PatternFlags, Query};
+
+/// Fewer patterns than this are answered sooner than threads start.
+const MANY: usize = 64;
+
+/// Count the occurrences of a string, overlapping ones included
+#[derive(clap::Args)]
+#[command(
+    override_usage = "lyndex count [OPTIONS] <PATTERN> <INDEX>...\n       lyndex count [OPTIONS] -f <FILE> <INDEX>..."
+)]
+#[command(after_help = "\
+Examples:
+  lyndex count SECRET_KEY releases.ldx
+  lyndex count --hex 7f454c46 releases.ldx
+  lyndex count -f patterns.txt 2025.ldx 2026.ldx")]
+pub struct Args {
+    #[command(flatten)]
+    patterns: PatternFlags,
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    globs: GlobFlags,
+    #[command(flatten)]
+    threads: ThreadFlags,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let collection = Collection::open(&args.patterns.indexes()?, &args.globs.compile()?)?;
+    let queries = args.patterns.queries()?;
+    collection.warn_of_utf16()?;
+    let count = |query: &Query| collection.count(&query.bytes);
+    let counts: lyndex::Result<Vec<u64>> = if queries.len() < MANY {
+        queries.iter().map(count).collect()
+    } else {
+        args.threads.pool()?.install(|| queries.par_iter().map(count).collect())
+    };
+    let (counts, mut out) = (counts?, output::stdout());
+    for (query, &count) in queries.iter().zip(&counts) {
+        if args.json {
+            let mut object = Map::from_iter(query.line.map(|line| ("line".into(), line.into())));
+            insert_bytes(&mut object, "pattern", &query.bytes);
+            object.insert("count".into(), count.into());
+            writeln!(out, "{}", output::json(object))?;
+        } else {
+            writeln!(out, "{count}")?;
+        }
+    }
+    out.flush()?;
+    Ok(Status::of_search(counts.iter().any(|&count| count > 0)))
+}

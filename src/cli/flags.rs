@@ -1,0 +1,80 @@
+//! The flags that several verbs share.
+
+use std::path::Path;
+
+use lyndex::{BuildOptions, Globs};
+
+use crate::outcome::{Failure, Outcome};
+
+/// Whether an argument stands for standard input or output.
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+#[derive(clap::Args)]
+pub struct GlobFlags {
+    /// Take only the names that match GLOB, or with a leading ! leave them out (ripgrep's rules)
+    #[arg(short = 'g', long = "glob", value_name = "GLOB")]
+    globs: Vec<String>,
+}
+
+impl GlobFlags {
+    pub fn compile(&self) -> Outcome<Globs> {
+        Ok(if self.globs.is_empty() { Globs::default() } else { Globs::new(&self.globs)? })
+    }
+}
+
+#[derive(clap::Args)]
+pub struct ThreadFlags {
+    /// Use at most N threads [default: one for each core]
+    #[arg(short = 'j', long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+    pub threads: usize,
+}
+
+impl ThreadFlags {
+    pub fn pool(&self) -> Outcome<rayon::ThreadPool> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.min(256)).build();
+        pool.map_err(|error| Failure::new(format!("cannot start threads: {error}")))
+    }
+}
+
+/// What a verb that writes an index may use.
+#[derive(clap::Args)]
+pub struct ResourceFlags {
+    /// Keep peak memory under SIZE, such as 512M or 2G [default: half of what is available]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    memory: Option<u64>,
+    #[command(flatten)]
+    threads: ThreadFlags,
+}
+
+impl ResourceFlags {
+    pub fn options(&self) -> BuildOptions {
+        self.memory.into_iter().fold(BuildOptions::default().threads(self.threads.threads), BuildOptions::memory)
+    }
+}
+
+/// A number of bytes, with K, M, G or T for powers of 1024.
+fn parse_size(text: &str) -> Result<u64, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.to_ascii_uppercase();
+    let unit = unit.strip_suffix("IB").filter(|unit| !unit.is_empty()).or(unit.strip_suffix('B')).unwrap_or(&unit);
+    let power = ["", "K", "M", "G", "T"].iter().position(|known| *known == unit);
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number >= 0.0 => Ok((number * (1u64 << (10 * power)) as f64) as u64),
+        _ => Err("give a size such as 512M or 2G".into()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_the_usual_spellings() {
+        for (text, bytes) in [("7", 7), ("2k", 2048), ("200M", 200 << 20), ("1.5GB", 3 << 29), ("1 TiB", 1 << 40)] {
+            assert_eq!(parse_size(text), Ok(bytes));
+        }
+        assert!(["", "M", "-1G", "3X", "inf", "1iB"].iter().all(|text| parse_size(text).is_err()));
+    }
+}

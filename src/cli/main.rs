@@ -1,0 +1,82 @@
+//! The `lyndex` program: one module for each verb, over the library's public interface.
+
+mod add;
+mod build;
+mod cat;
+mod collection;
+mod count;
+mod extract;
+mod flags;
+mod grammar;
+mod grep;
+mod info;
+mod locate;
+mod ls;
+mod merge;
+mod outcome;
+mod output;
+mod pack;
+mod patterns;
+mod progress;
+mod rm;
+mod unpack;
+mod verify;
+mod writing;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// One file that is both the compressed archive and the full-text index of a directory
+#[derive(Parser)]
+#[command(name = "lyndex", version, max_term_width = 100)]
+#[command(after_help = "\
+Examples:
+  lyndex build releases -o releases.ldx
+  lyndex grep -n 'def get_\\w+' releases.ldx
+  lyndex extract releases.ldx releases/5.2 -o restored
+
+Exit status: 0 for success or a match, 1 for no match, 2 for any error.")]
+struct Program {
+    #[command(subcommand)]
+    verb: Verb,
+}
+
+#[derive(Subcommand)]
+enum Verb {
+    Build(build::Args),
+    Count(count::Args),
+    Locate(locate::Args),
+    Grep(Box<grep::Args>),
+    Ls(ls::Args),
+    Cat(cat::Args),
+    Extract(extract::Args),
+    Info(info::Args),
+    Verify(verify::Args),
+    Add(add::Args),
+    Rm(rm::Args),
+    Merge(merge::Args),
+    Pack(pack::Args),
+    Unpack(unpack::Args),
+    Grammar(grammar::Args),
+}
+
+fn main() -> ExitCode {
+    outcome::exit_code(match Program::parse().verb {
+        Verb::Build(args) => build::run(args),
+        Verb::Count(args) => count::run(args),
+        Verb::Locate(args) => locate::run(args),
+        Verb::Grep(args) => grep::run(*args),
+        Verb::Ls(args) => ls::run(args),
+        Verb::Cat(args) => cat::run(args),
+        Verb::Extract(args) => extract::run(args),
+        Verb::Info(args) => info::run(args),
+        Verb::Verify(args) => verify::run(args),
+        Verb::Add(args) => add::run(args),
+        Verb::Rm(args) => rm::run(args),
+        Verb::Merge(args) => merge::run(args),
+        Verb::Pack(args) => pack::run(args),
+        Verb::Unpack(args) => unpack::run(args),
+        Verb::Grammar(args) => grammar::run(args),
+    })
+}

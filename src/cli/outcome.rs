@@ -1,0 +1,80 @@
+//! How a verb ends: its exit status, or the failure to report.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use lyndex::ErrorKind;
+
+pub type Outcome<T = Status> = Result<T, Failure>;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Success = 0,
+    NoMatch = 1,
+    /// Something went wrong and has been reported, and the rest of the work was done.
+    Incomplete = 2,
+}
+
+impl Status {
+    pub fn of_search(has_matched: bool) -> Status {
+        if has_matched { Status::Success } else { Status::NoMatch }
+    }
+}
+
+pub enum Failure {
+    Message(String),
+    /// Whoever read the output has had enough.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub fn new(message: impl Display) -> Failure {
+        Failure::Message(message.to_string())
+    }
+
+    pub fn at(path: &Path, cause: impl Display) -> Failure {
+        Failure::new(format!("{}: {cause}", lyndex::escape_name(path.as_os_str().as_encoded_bytes())))
+    }
+}
+
+/// A bare I/O error comes from standard output. Any other is given its path with [`Failure::at`].
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            _ => Failure::new(format!("cannot write the output: {error}")),
+        }
+    }
+}
+
+impl From<lyndex::Error> for Failure {
+    fn from(error: lyndex::Error) -> Failure {
+        match error.kind() {
+            ErrorKind::Output(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            _ => Failure::new(error),
+        }
+    }
+}
+
+/// Writes a line to standard error, where a failure has nowhere to be reported.
+pub fn say(message: impl Display) {
+    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+}
+
+/// Writes a warning or an error, under the program's name.
+pub fn warn(message: impl Display) {
+    say(format_args!("lyndex: {message}"));
+}
+
+pub fn exit_code(outcome: Outcome) -> ExitCode {
+    ExitCode::from(match outcome {
+        Ok(status) => status,
+        Err(Failure::ClosedPipe) => Status::Success,
+        Err(Failure::Message(message)) => {
+            warn(message);
+            Status::Incomplete
+        }
+    } as u8)
+}

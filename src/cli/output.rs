@@ -1,0 +1,53 @@
+//! Standard output, and how names and sizes are shown.
+
+use std::borrow::Cow;
+use std::io::{self, BufWriter, IsTerminal, StdoutLock};
+use std::sync::LazyLock;
+
+use serde_json::{Map, Value};
+
+pub type Stdout = BufWriter<StdoutLock<'static>>;
+
+/// Buffered standard output. The caller flushes it, to learn of a failure.
+pub fn stdout() -> Stdout {
+    BufWriter::with_capacity(1 << 16, io::stdout().lock())
+}
+
+/// A name for standard output: escaped on a terminal, and otherwise exact.
+pub fn shown(name: &[u8]) -> Cow<'_, [u8]> {
+    static IS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().is_terminal());
+    if *IS_TERMINAL { lyndex::escape_name(name).into_bytes().into() } else { name.into() }
+}
+
+/// Puts `bytes` under `key`. If they are not UTF-8, they are escaped there and exact under `KEY_hex`.
+pub fn insert_bytes(object: &mut Map<String, Value>, key: &str, bytes: &[u8]) {
+    let text = str::from_utf8(bytes);
+    object.insert(key.into(), text.map_or_else(|_| lyndex::escape_name(bytes), String::from).into());
+    if text.is_err() {
+        object.insert(format!("{key}_hex"), bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into());
+    }
+}
+
+/// JSON in which even the control characters that JSON allows are escaped.
+pub fn json(object: Map<String, Value>) -> String {
+    let text = Value::Object(object).to_string();
+    if !text.contains(char::is_control) {
+        return text;
+    }
+    let escape = |letter: char| if letter.is_control() { format!("\\u{:04x}", letter as u32) } else { letter.into() };
+    text.chars().map(escape).collect()
+}
+
+/// A size in decimal units, such as `12.3 MB`.
+pub fn size(bytes: u64) -> String {
+    let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")];
+    match units.into_iter().find(|&(scale, _)| bytes as f64 >= scale) {
+        Some((scale, unit)) => format!("{:.1} {unit}", bytes as f64 / scale),
+        None => counted(bytes, "byte"),
+    }
+}
+
+/// `1 document`, `2 documents`.
+pub fn counted(number: u64, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

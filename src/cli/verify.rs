@@ -1,0 +1,37 @@
+//! `lyndex verify`.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use lyndex::Index;
+
+use crate::flags::ThreadFlags;
+use crate::outcome::{Outcome, Status, warn};
+use crate::output;
+
+/// Check every byte of an index, and that its structures agree with its text
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  lyndex verify releases.ldx")]
+pub struct Args {
+    /// The indexes to check
+    #[arg(value_name = "INDEX", required = true)]
+    indexes: Vec<PathBuf>,
+    #[command(flatten)]
+    threads: ThreadFlags,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let (pool, mut out, mut status) = (args.threads.pool()?, output::stdout(), Status::Success);
+    for path in &args.indexes {
+        match pool.install(|| Index::open(path)?.verify()) {
+            Ok(()) => writeln!(out, "{}: ok", path.display()).and_then(|()| out.flush())?,
+            Err(error) => {
+                warn(error);
+                status = Status::Incomplete;
+            }
+        }
+    }
+    Ok(status)
+}

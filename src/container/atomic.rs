@@ -1,0 +1,145 @@
+//! Replaces a file atomically and durably, one writer at a time.
+//!
+//! Writers queue on an advisory lock on the file that they replace. Readers take no lock: they
+//! keep the file that they mapped. A temporary file is locked too, for as long as its writer
+//! lives, which is how the next writer knows one that was left by a kill.
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use same_file::Handle;
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// The exclusive right to replace one path.
+pub(crate) struct Destination {
+    /// The path as the caller gave it, and with any link resolved.
+    path: PathBuf,
+    real: PathBuf,
+    /// An existing file must start with this, or be empty.
+    magic: [u8; 8],
+    /// The file now at the path, locked.
+    current: Option<Handle>,
+}
+
+impl Destination {
+    /// Waits until no other writer holds `path`.
+    pub fn lock(path: &Path, magic: [u8; 8]) -> Result<Destination> {
+        let real = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let mut destination = Destination { path: path.to_owned(), real, magic, current: None };
+        destination.lock_current()?;
+        destination.clear_leftovers().map_err(|error| Error::io(path, error))?;
+        Ok(destination)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn directory(&self) -> &Path {
+        self.real.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    }
+
+    /// Whether `path` is the destination or one of its temporary files.
+    pub fn owns(&self, path: &Path) -> bool {
+        let Some(name) = path.file_name() else { return false };
+        let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        (Some(name) == self.real.file_name() || is_temporary(name))
+            && same_file::is_same_file(parent, self.directory()).unwrap_or(false)
+    }
+
+    fn lock_current(&mut self) -> Result<()> {
+        let expected = if self.magic == super::PACK_MAGIC { "a Lyndex pack" } else { "a Lyndex index" };
+        let refusal = || ErrorKind::WouldOverwrite { path: self.path.clone(), expected }.into();
+        let failure = |error| Error::io(&self.path, error);
+        while self.current.is_none() {
+            match fs::metadata(&self.real) {
+                Err(error) if error.kind() == io::ErrorKind::NotFound => break,
+                Err(error) => return Err(failure(error)),
+                Ok(metadata) if !metadata.is_file() => return Err(refusal()),
+                Ok(_) => {}
+            }
+            let held = Handle::from_path(&self.real).map_err(failure)?;
+            held.as_file().lock().map_err(failure)?;
+            // The writer ahead in the queue has renamed a new file over the one just locked.
+            if Handle::from_path(&self.real).map_err(failure)? != held {
+                continue;
+            }
+            let mut start = Vec::new();
+            held.as_file().take(8).read_to_end(&mut start).map_err(failure)?;
+            if !start.is_empty() && start != self.magic {
+                return Err(refusal());
+            }
+            self.current = Some(held);
+        }
+        Ok(())
+    }
+
+    fn clear_leftovers(&self) -> io::Result<()> {
+        let entries = match fs::read_dir(self.directory()) {
+            // A directory can be writable without being readable.
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => return Ok(()),
+            entries => entries?,
+        };
+        for entry in entries.flatten() {
+            if is_temporary(&entry.file_name())
+                && entry.file_type().is_ok_and(|kind| kind.is_file())
+                && let Ok(leftover) = File::open(entry.path())
+                && leftover.try_lock().is_ok()
+            {
+                // One that belongs to another user is theirs to remove.
+                let _ = fs::remove_file(entry.path());
+            }
+        }
+        Ok(())
+    }
+
+    fn temporary(&self) -> io::Result<NamedTempFile> {
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(TEMPORARY_PREFIX).rand_bytes(TEMPORARY_RANDOM).suffix(TEMPORARY_SUFFIX);
+        // The umask narrows this, as it does for any new file.
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        loop {
+            let file = builder.tempfile_in(self.directory())?;
+            file.as_file().lock()?;
+            // Before the lock was taken, another writer may have cleared the file as a leftover.
+            if file.path().try_exists()? {
+                if let Some(current) = &self.current {
+                    file.as_file().set_permissions(current.as_file().metadata()?.permissions())?;
+                }
+                return Ok(file);
+            }
+        }
+    }
+
+    /// Has `write` fill a new file, and puts that in place. On any failure the old file stays.
+    pub fn replace<T>(mut self, write: impl FnOnce(&File, &Path) -> Result<T>) -> Result<T> {
+        let path = self.path.clone();
+        let failure = |error| Error::io(&path, error);
+        let file = self.temporary().map_err(failure)?;
+        let written = write(file.as_file(), &path)?;
+        file.as_file().sync_all().map_err(failure)?;
+        // A file may have appeared at the path since the start, and may have a writer of its own.
+        self.lock_current()?;
+        let _still_locked = file.persist(&self.real).map_err(|error| failure(error.error))?;
+        #[cfg(unix)]
+        match File::open(self.directory()) {
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {}
+            directory => directory.and_then(|directory| directory.sync_all()).map_err(failure)?,
+        }
+        Ok(written)
+    }
+}
+
+const TEMPORARY_PREFIX: &str = ".lyndex-";
+const TEMPORARY_RANDOM: usize = 10;
+const TEMPORARY_SUFFIX: &str = ".tmp";
+
+fn is_temporary(name: &OsStr) -> bool {
+    let random = name.to_str().and_then(|name| name.strip_prefix(TEMPORARY_PREFIX)?.strip_suffix(TEMPORARY_SUFFIX));
+    random.is_some_and(|random| random.len() == TEMPORARY_RANDOM)
+}

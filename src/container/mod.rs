@@ -1,0 +1,22 @@
+//! The file: a header, checksummed sections and their table. `format/README.md` gives the bytes.
+
+mod atomic;
+mod kind;
+mod layout;
+mod reader;
+mod region;
+mod writer;
+
+pub(crate) use atomic::Destination;
+pub(crate) use kind::Kind;
+pub use layout::FORMAT_VERSION;
+pub(crate) use layout::{FEATURE_FASTA, INDEX_MAGIC, PACK_MAGIC};
+pub(crate) use reader::Container;
+pub(crate) use region::Region;
+pub(crate) use writer::ContainerWriter;
+
+/// Takes each section as it is built: to write it, or to compare it with a file's.
+pub(crate) type Sink<'a> = dyn FnMut(Kind, Region) -> crate::Result<()> + Send + 'a;
+
+/// Opens the sections of one part of a container.
+pub(crate) type Source<'a> = dyn Fn(Kind) -> crate::Result<Region> + 'a;

@@ -1,0 +1,194 @@
+//! The one error type of the library.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+/// The result of anything in this library that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A failure. It displays as one line naming the file, the cause and, where there is one, the
+/// remedy. Match on [`Error::kind`] to tell failures apart.
+pub struct Error(Box<ErrorKind>);
+
+/// What went wrong.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An index, a pack or a restored file could not be read or written.
+    #[error("{}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// The operating system's error.
+        source: io::Error,
+    },
+    /// The bytes of a new document could not be read. The builder is still usable.
+    #[error("{name}: {source}")]
+    #[non_exhaustive]
+    Input {
+        /// The document's name.
+        name: String,
+        /// The reader's error.
+        source: io::Error,
+    },
+    /// The caller's writer failed.
+    #[error("cannot write the output: {0}")]
+    Output(#[source] io::Error),
+    /// The file does not start like an index.
+    #[error("{}: not a Lyndex index; make one with `lyndex build`", path.display())]
+    #[non_exhaustive]
+    NotAnIndex {
+        /// The file.
+        path: PathBuf,
+    },
+    /// The file is a pack, which cannot be queried.
+    #[error("{}: this is a pack; run `lyndex unpack` on it first", path.display())]
+    #[non_exhaustive]
+    Packed {
+        /// The file.
+        path: PathBuf,
+    },
+    /// The file is in a later format than this library reads.
+    #[error("{}: format {found} is newer than format {supported}, the last this Lyndex reads; upgrade Lyndex", path.display())]
+    #[non_exhaustive]
+    NewerFormat {
+        /// The file.
+        path: PathBuf,
+        /// The file's format version.
+        found: u32,
+        /// The newest version that this library reads.
+        supported: u32,
+    },
+    /// The file needs something that a newer release added to its format.
+    #[error("{}: uses {what}, which comes from a newer Lyndex; upgrade Lyndex", path.display())]
+    #[non_exhaustive]
+    Unsupported {
+        /// The file.
+        path: PathBuf,
+        /// The unknown feature or section.
+        what: String,
+    },
+    /// A checksum or a structural invariant does not hold.
+    #[error("{}: damaged in {section}: {problem}; use another copy, or rescue documents with `lyndex extract --keep-going`", path.display())]
+    #[non_exhaustive]
+    Damaged {
+        /// The file.
+        path: PathBuf,
+        /// The part of the file.
+        section: String,
+        /// What is wrong there.
+        problem: String,
+    },
+    /// The output would replace a file that it must not.
+    #[error("{}: exists and is not {expected}; remove it or choose another output", path.display())]
+    #[non_exhaustive]
+    WouldOverwrite {
+        /// The file.
+        path: PathBuf,
+        /// What may be replaced there.
+        expected: &'static str,
+    },
+    /// A pattern has no bytes.
+    #[error("the pattern is empty; give at least one byte")]
+    EmptyPattern,
+    /// No entry has this name.
+    #[error("no document is named '{name}'; `lyndex ls` lists the names")]
+    #[non_exhaustive]
+    UnknownName {
+        /// The name asked for.
+        name: String,
+    },
+    /// No document has this number.
+    #[error("there is no document {document}: the index has {documents}")]
+    #[non_exhaustive]
+    UnknownDocument {
+        /// The number asked for.
+        document: u64,
+        /// How many documents there are.
+        documents: u64,
+    },
+    /// A range is backwards or reaches past the end of its document.
+    #[error("the range {start}..{end} is not inside the document, which has {len} bytes")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The start of the range.
+        start: u64,
+        /// The end of the range.
+        end: u64,
+        /// The length of the document.
+        len: u64,
+    },
+    /// The input passes one of the documented limits.
+    #[error("{what} is {found}, past the limit of {limit}")]
+    #[non_exhaustive]
+    Limit {
+        /// The limited quantity.
+        what: &'static str,
+        /// Its value in the input.
+        found: u64,
+        /// The largest value allowed.
+        limit: u64,
+    },
+    /// The memory budget is too small for the work.
+    #[error("a memory budget of {}M is too small; allow at least {}M with --memory", given >> 20, needed.div_ceil(1 << 20))]
+    #[non_exhaustive]
+    Memory {
+        /// The budget, in bytes.
+        given: u64,
+        /// The least that would do, in bytes.
+        needed: u64,
+    },
+    /// An argument cannot be used, for the reason given.
+    #[error("{0}")]
+    InvalidArgument(String),
+}
+
+impl Error {
+    /// What went wrong.
+    pub fn kind(&self) -> &ErrorKind {
+        &self.0
+    }
+
+    pub(crate) fn io(path: &Path, source: io::Error) -> Error {
+        ErrorKind::Io { path: path.to_owned(), source }.into()
+    }
+
+    pub(crate) fn output(source: io::Error) -> Error {
+        ErrorKind::Output(source).into()
+    }
+
+    pub(crate) fn invalid(reason: impl Into<String>) -> Error {
+        ErrorKind::InvalidArgument(reason.into()).into()
+    }
+
+    #[cold]
+    pub(crate) fn damaged(path: &Path, section: impl Into<String>, problem: impl Into<String>) -> Error {
+        ErrorKind::Damaged { path: path.to_owned(), section: section.into(), problem: problem.into() }.into()
+    }
+}
+
+impl From<ErrorKind> for Error {
+    #[cold]
+    fn from(kind: ErrorKind) -> Error {
+        Error(Box::new(kind))
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source()
+    }
+}

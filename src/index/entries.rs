@@ -1,0 +1,115 @@
+//! Names and metadata: listing entries and finding them.
+
+use std::iter::FusedIterator;
+use std::ops::Range;
+use std::sync::PoisonError;
+
+use super::Index;
+use crate::catalog::name::{self, compare_names, escape_name};
+use crate::catalog::{Cursor, Entry, EntryList, Notes};
+use crate::container::Kind;
+use crate::error::{ErrorKind, Result};
+
+impl Index {
+    pub(crate) fn document_list(&self) -> Result<&EntryList> {
+        self.0.documents.get(|| {
+            let list = EntryList::open(self.container().section(Kind::Documents, 0)?, true)?;
+            if list.len() == self.document_count() { Ok(list) } else { Err(list.malformed("its length is wrong")) }
+        })
+    }
+
+    pub(crate) fn other_list(&self) -> Result<&EntryList> {
+        self.0.others.get(|| EntryList::open(self.container().section(Kind::OtherEntries, 0)?, false))
+    }
+
+    /// A reader of the entries' notes, which only a FASTA index has.
+    pub(crate) fn notes(&self) -> Result<Option<Notes>> {
+        let open =
+            || Notes::open(self.container().section(Kind::Notes, 0)?, self.document_count() + self.other_list()?.len());
+        self.is_fasta().then(open).transpose()
+    }
+
+    /// The number of an entry's note.
+    pub(crate) fn note_number(&self, entry: &Entry) -> u64 {
+        entry.document().unwrap_or(self.document_count() + entry.number)
+    }
+
+    /// The name and metadata of a document. Neighbouring documents are the quickest to ask for.
+    pub fn document(&self, document: u64) -> Result<Entry> {
+        self.known(document)?;
+        let mut cursor = self.0.document_cursor.lock().unwrap_or_else(PoisonError::into_inner);
+        self.document_list()?.get(document, &mut cursor).cloned()
+    }
+
+    /// The number of the document with this name. A leading `/`, `./` or `../` is ignored, as it
+    /// is when a document is added.
+    pub fn find(&self, name: impl AsRef<[u8]>) -> Result<u64> {
+        let found = self.document_list()?.find(&name::clean(name.as_ref()), &mut Cursor::default())?;
+        found
+            .map(|entry| entry.number)
+            .ok_or_else(|| ErrorKind::UnknownName { name: escape_name(name.as_ref()) }.into())
+    }
+
+    /// The documents, in order.
+    pub fn documents(&self) -> Result<Entries<'_>> {
+        Ok(Entries { lists: vec![Listing::whole(self.document_list()?)] })
+    }
+
+    /// The documents, directories and links, in the order of their names.
+    pub fn entries(&self) -> Result<Entries<'_>> {
+        Ok(Entries { lists: vec![Listing::whole(self.document_list()?), Listing::whole(self.other_list()?)] })
+    }
+
+    /// The entry with this name and all that lie under it, in order. There may be none.
+    pub fn entries_under(&self, name: impl AsRef<[u8]>) -> Result<Entries<'_>> {
+        let top = name::clean(name.as_ref());
+        let mut entries = self.entries()?;
+        for Listing { list, numbers, cursor } in &mut entries.lists {
+            let is_before = |name: &[u8]| compare_names(name, &top).is_lt();
+            numbers.start = list.partition_point(cursor, is_before)?;
+            numbers.end = list.partition_point(cursor, |name| is_before(name) || name::is_under(name, &top))?;
+        }
+        Ok(entries)
+    }
+}
+
+struct Listing<'a> {
+    list: &'a EntryList,
+    numbers: Range<u64>,
+    cursor: Cursor,
+}
+
+impl Listing<'_> {
+    fn whole(list: &EntryList) -> Listing<'_> {
+        Listing { list, numbers: 0..list.len(), cursor: Cursor::default() }
+    }
+}
+
+/// Entries in the order of their names. Each entry that damage hides is one error, and the rest
+/// still follow.
+pub struct Entries<'a> {
+    lists: Vec<Listing<'a>>,
+}
+
+impl Iterator for Entries<'_> {
+    type Item = Result<Entry>;
+
+    fn next(&mut self) -> Option<Result<Entry>> {
+        let open = self.lists.iter_mut().filter(|listing| !listing.numbers.is_empty());
+        let heads = open.map(|Listing { list, numbers, cursor }| (list.get(numbers.start, cursor), numbers));
+        let (entry, numbers) = heads.min_by(|a, b| match (&a.0, &b.0) {
+            (Ok(a), Ok(b)) => compare_names(&a.name, &b.name),
+            (a, b) => a.is_ok().cmp(&b.is_ok()),
+        })?;
+        numbers.start += 1;
+        Some(entry.cloned())
+    }
+}
+
+impl FusedIterator for Entries<'_> {}
+
+impl std::fmt::Debug for Entries<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Entries").finish_non_exhaustive()
+    }
+}

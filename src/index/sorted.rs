@@ -1,0 +1,182 @@
+//! Lists occurrences in document order, in bounded memory however many there are.
+//!
+//! Few occurrences are located and sorted. Many are dense enough that reading the pieces in order
+//! and scanning them costs less, and gives the first at once.
+
+use std::iter::FusedIterator;
+
+use memchr::memmem::Finder;
+
+use super::scan::scan;
+use super::seams::Seams;
+use super::{Index, Occurrence, Reader};
+use crate::error::Result;
+use crate::search::Pattern;
+
+/// So many occurrences are always sorted, and up to `MOST_SORTED` if they are sparse.
+const ALWAYS_SORTED: u64 = 1 << 17;
+const MOST_SORTED: u64 = 1 << 21;
+/// Occurrences are sparse if they lie this many bytes apart.
+const SPARSE: u64 = 1 << 10;
+/// After scanning this much in vain, it pays to ask the grammar which texts hold an occurrence.
+const FRUITLESS_BYTES: u64 = 8 << 20;
+
+enum Plan {
+    /// The texts and offsets, sorted, and the pieces to visit, last first.
+    Sorted {
+        hits: Vec<(u32, u32)>,
+        pieces: Vec<u32>,
+    },
+    Scanned {
+        next_piece: u32,
+        reader: Reader,
+        is_barren: Vec<bool>,
+        fruitless: u64,
+    },
+}
+
+/// The occurrences of a pattern, from [`Index::locate_sorted`]. Nothing follows an error.
+pub struct SortedOccurrences<'a> {
+    index: &'a Index,
+    pattern: Pattern,
+    finder: Finder<'static>,
+    seams: Option<Seams<'a>>,
+    plan: Option<Plan>,
+    /// The start of the piece being listed, and what is left of its offsets.
+    base: Occurrence,
+    offsets: std::vec::IntoIter<u32>,
+}
+
+impl Index {
+    /// The occurrences of `pattern`, by document and then by offset. The first comes quickly and
+    /// memory stays bounded, even with billions of them.
+    pub fn locate_sorted(&self, pattern: impl AsRef<[u8]>) -> Result<SortedOccurrences<'_>> {
+        let most = (self.pieces().distinct_bytes() / SPARSE).clamp(ALWAYS_SORTED, MOST_SORTED);
+        self.sorting_at_most(most, pattern.as_ref())
+    }
+
+    pub(crate) fn sorting_at_most(&self, most: u64, bytes: &[u8]) -> Result<SortedOccurrences<'_>> {
+        let pattern = self.pattern(bytes)?;
+        let seams = Seams::new(self, pattern.bytes());
+        let plan = if self.count_in_segments(&pattern)? <= most {
+            self.sorted_plan(self.pattern(bytes)?, seams.is_some())?
+        } else {
+            let is_barren = vec![false; self.pieces().text_count() as usize];
+            Plan::Scanned { next_piece: 0, reader: self.reader(), is_barren, fruitless: 0 }
+        };
+        Ok(SortedOccurrences {
+            index: self,
+            finder: Finder::new(pattern.bytes()).into_owned(),
+            pattern,
+            seams,
+            plan: Some(plan),
+            base: Occurrence { document: 0, offset: 0 },
+            offsets: Vec::new().into_iter(),
+        })
+    }
+
+    fn sorted_plan(&self, pattern: Pattern, with_seams: bool) -> Result<Plan> {
+        let (uses, mut found) = (self.uses()?, self.text_hits(pattern, false)?);
+        let mut hits = Vec::new();
+        while let Some(hit) = found.next()? {
+            hits.push(hit);
+            if hits.len() as u64 > MOST_SORTED {
+                return Err(self.pieces().disagree());
+            }
+        }
+        hits.sort_unstable();
+        let mut pieces = Vec::new();
+        for text in hits.chunk_by(|a, b| a.0 == b.0).map(|run| run[0].0).chain(self.pieces().stored()?) {
+            uses.of_text(text)?.try_for_each(|text_use| uses.piece(text_use).map(|piece| pieces.push(piece)))?;
+            if pieces.len() > self.pieces().piece_count() as usize {
+                return Err(self.pieces().disagree());
+            }
+        }
+        if with_seams {
+            uses.seams.iter().try_for_each(|piece| piece.map(|piece| pieces.push(piece as u32)))?;
+        }
+        pieces.sort_unstable_by(|a, b| b.cmp(a));
+        pieces.dedup();
+        Ok(Plan::Sorted { hits, pieces })
+    }
+
+    /// Marks each text of a segment in which `pattern` does not occur.
+    fn mark_barren(&self, pattern: &Pattern, is_barren: &mut [bool]) -> Result<()> {
+        for segment in self.segments() {
+            let holders = segment.searcher()?.climb(pattern)?.texts()?;
+            for (text, number) in segment.texts()?.zip(0..) {
+                is_barren[text as usize] |= holders.binary_search(&number).is_err();
+            }
+        }
+        Ok(())
+    }
+}
+
+impl SortedOccurrences<'_> {
+    /// Loads the offsets of the next piece that may have any. False if there is none.
+    fn load_piece(&mut self) -> Result<bool> {
+        let (index, pieces) = (self.index, self.index.pieces());
+        let piece = match &mut self.plan {
+            Some(Plan::Sorted { pieces, .. }) => pieces.pop(),
+            Some(Plan::Scanned { next_piece, .. }) if *next_piece < pieces.piece_count() => {
+                Some(std::mem::replace(next_piece, *next_piece + 1))
+            }
+            _ => None,
+        };
+        let (Some(piece), Some(plan)) = (piece, &mut self.plan) else { return Ok(false) };
+        let text = pieces.text_of(piece)?;
+        let mut offsets: Vec<u32> = match plan {
+            Plan::Sorted { .. } if pieces.stored()?.contains(&text) => index.scan_stored(text, &self.finder)?,
+            Plan::Sorted { hits, .. } => {
+                let from = hits.partition_point(|hit| hit.0 < text);
+                hits[from..].iter().take_while(|hit| hit.0 == text).map(|hit| hit.1).collect()
+            }
+            Plan::Scanned { is_barren, .. } if is_barren[text as usize] => Vec::new(),
+            Plan::Scanned { reader, is_barren, fruitless, .. } => {
+                let len = pieces.text(text)?.len;
+                let offsets: Vec<u32> = scan(&self.finder, reader.text(text)?, len as usize).collect();
+                if offsets.is_empty() {
+                    is_barren[text as usize] = true;
+                    *fruitless += u64::from(len);
+                    if (FRUITLESS_BYTES..FRUITLESS_BYTES + u64::from(len)).contains(fruitless) {
+                        index.mark_barren(&self.pattern, is_barren)?;
+                    }
+                }
+                offsets
+            }
+        };
+        if let Some(seams) = &mut self.seams {
+            offsets.extend(seams.offsets(piece)?);
+        }
+        (self.base, self.offsets) = (index.occurrence(index.uses()?, piece, 0)?, offsets.into_iter());
+        Ok(true)
+    }
+}
+
+impl Iterator for SortedOccurrences<'_> {
+    type Item = Result<Occurrence>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Result<Occurrence>> {
+        loop {
+            if let Some(offset) = self.offsets.next() {
+                return Some(Ok(Occurrence { offset: self.base.offset + u64::from(offset), ..self.base }));
+            }
+            match self.load_piece() {
+                Ok(true) => {}
+                end => {
+                    self.plan = None;
+                    return end.err().map(Err);
+                }
+            }
+        }
+    }
+}
+
+impl FusedIterator for SortedOccurrences<'_> {}
+
+impl std::fmt::Debug for SortedOccurrences<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("SortedOccurrences").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,4 @@
+//! Turns what is on disk into entries for a [`Builder`](crate::Builder).
+
+mod file;
+mod walk;

@@ -1,0 +1,67 @@
+//! One file that is both the compressed archive and the full-text index of a collection.
+//!
+//! Lyndex is for repetitive collections: releases, snapshots, logs, genomes. A [`Builder`] turns
+//! directories and streams into an index file. An [`Index`] maps that file and answers from it in
+//! place, with exact results and little memory.
+//!
+//! ```
+//! use lyndex::{BuildOptions, Builder, Index};
+//!
+//! # let directory = tempfile::tempdir()?;
+//! # let path = directory.path().join("releases.ldx");
+//! let mut builder = Builder::create(&path, BuildOptions::default())?;
+//! builder.add_bytes("1.0/config.py", "DEBUG = True\n")?;
+//! builder.add_bytes("1.1/config.py", "DEBUG = False\nTRACE = False\n")?;
+//! builder.finish()?;
+//!
+//! let index = Index::open(&path)?;
+//! assert_eq!(index.count("= False")?, 2);
+//! for occurrence in index.locate_sorted("DEBUG")? {
+//!     let occurrence = occurrence?;
+//!     let entry = index.document(occurrence.document)?;
+//!     println!("{} at {}", lyndex::escape_name(entry.name()), occurrence.offset);
+//! }
+//! assert_eq!(index.read(index.find("1.0/config.py")?, 8..12)?, b"True");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The index is the Lyndon SLP self-index of Tsuruta, Köppl, Nakashima, Inenaga, Bannai and
+//! Takeda, *Grammar-compressed Self-index with Lyndon Words*. [`Slp`] is that paper's plain grammar.
+//!
+//! The default feature `cli` builds the `lyndex` program. Turn it off to skip its dependencies.
+
+// Each module uses only those above it.
+mod error;
+
+mod limits;
+
+mod lyndon;
+
+mod container;
+
+mod succinct;
+
+mod grammar;
+
+mod search;
+
+mod catalog;
+
+mod index;
+
+mod build;
+
+mod input;
+
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
+
+pub use build::{BuildOptions, Builder, Notice, NoticeKind, Progress, Summary};
+pub use catalog::name::{compare_names, escape_name};
+pub use catalog::{Entry, EntryKind, Globs, Metadata};
+pub use container::FORMAT_VERSION;
+pub use error::{Error, ErrorKind, Result};
+pub use grammar::{Rule, Slp, SlpSizes, Symbol};
+pub use index::{Entries, Index, Info, Occurrence, Occurrences, Reader, SectionSize, SortedOccurrences};

@@ -1,0 +1,111 @@
+//! Primary occurrences: for each split of the pattern, the points whose children match its parts.
+
+use super::fingerprint::SORTED_BYTES;
+use super::pattern::Part;
+use super::searcher::{Fold, Point};
+use super::{Pattern, Searcher};
+use crate::error::Result;
+use crate::grammar::Stack;
+use crate::succinct::accelerated;
+
+/// So few candidates are compared one by one, which beats searching the other list and the grid.
+const FEW: usize = 8;
+
+/// `copies` occurrences, `period` bytes apart, the first `shift` bytes after the start of `slot`.
+#[derive(Clone, Copy)]
+pub(super) struct Primary {
+    pub slot: u32,
+    pub shift: i64,
+    pub copies: u32,
+    pub period: u32,
+}
+
+impl Searcher {
+    /// How often the pattern occurs within single pieces. Nothing is listed but its primaries.
+    pub fn count(&self, pattern: &Pattern) -> Result<u64> {
+        let total = match *pattern.bytes() {
+            [byte] => self.count_of(byte.into())?,
+            _ => {
+                let primaries = self.primaries(pattern)?;
+                accelerated(
+                    #[inline(always)]
+                    || {
+                        let mut total = 0i64;
+                        for primary in &primaries {
+                            let count = self.count_of(self.owner(primary.slot)?)?;
+                            total = total.saturating_add(count.saturating_mul(primary.copies.into()));
+                        }
+                        Ok::<_, crate::Error>(total)
+                    },
+                )?
+            }
+        };
+        total.try_into().map_err(|_| self.uses_disagree())
+    }
+
+    pub(super) fn primaries(&self, pattern: &Pattern) -> Result<Vec<Primary>> {
+        let (mut primaries, mut points, mut stack) = (Vec::new(), Vec::new(), Stack::default());
+        for &split in &pattern.splits {
+            let (left, right) = pattern.parts(split);
+            self.matching_points(left, right, &mut stack, &mut points)?;
+            primaries.reserve(points.len());
+            for &point in &points {
+                if point.fold == Fold::None {
+                    primaries.push(Primary { slot: point.slot, shift: -(split as i64), copies: 1, period: 0 });
+                } else {
+                    primaries.extend(self.in_every_copy(point, left.len, right.len)?);
+                }
+            }
+            self.periodic_primaries(left, right, &mut stack, &mut primaries)?;
+        }
+        Ok(primaries)
+    }
+
+    /// Fills `points` with those whose left string ends in `left` and whose right one starts with `right`.
+    #[inline(never)]
+    pub(super) fn matching_points(
+        &self,
+        left: Part,
+        right: Part,
+        stack: &mut Stack,
+        points: &mut Vec<Point>,
+    ) -> Result<()> {
+        points.clear();
+        accelerated(
+            #[inline(always)]
+            || {
+                // The longer part is the rarer, and often settles the matter alone.
+                let mut ranges = [None, None];
+                for back in if left.len > right.len { [true, false] } else { [false, true] } {
+                    let range =
+                        if back { self.range::<true>(left, stack)? } else { self.range::<false>(right, stack)? };
+                    let is_few = range.len() <= FEW;
+                    ranges[usize::from(!back)] = Some(range);
+                    if is_few {
+                        break;
+                    }
+                }
+                let check_left = ranges[0].is_none() || left.len > SORTED_BYTES;
+                let check_right = ranges[1].is_none() || right.len > SORTED_BYTES;
+                let mut ranks = Vec::new();
+                match ranges {
+                    [Some(lefts), Some(rights)] => self.grid.report(lefts, rights, &mut ranks)?,
+                    [Some(lefts), None] => {
+                        lefts.into_iter().try_for_each(|rank| self.grid.get(rank).map(|rank| ranks.push(rank)))?
+                    }
+                    [None, rights] => ranks.extend(rights.unwrap_or_default()),
+                }
+                points.reserve(ranks.len());
+                for rank in ranks {
+                    let point = self.point(rank)?;
+                    if (!check_left || self.starts_with::<true>(point, left, stack)?)
+                        && (!check_right || self.starts_with::<false>(point, right, stack)?)
+                    {
+                        points.push(point);
+                    }
+                }
+                Ok(())
+            },
+        )
+    }
+}
