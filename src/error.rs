@@ -139,6 +139,9 @@ pub enum ErrorKind {
         /// The least that would do, in bytes.
         needed: u64,
     },
+    /// A regular expression is malformed or too large.
+    #[error("{0}")]
+    Regex(String),
     /// An argument cannot be used, for the reason given.
     #[error("{0}")]
     InvalidArgument(String),

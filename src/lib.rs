@@ -49,9 +49,17 @@ mod catalog;
 
 mod index;
 
+mod fasta;
+
 mod build;
 
 mod input;
+
+mod extract;
+
+mod pack;
+
+pub mod grep;
 
 #[cfg(test)]
 mod testing;
@@ -65,3 +73,4 @@ pub use container::FORMAT_VERSION;
 pub use error::{Error, ErrorKind, Result};
 pub use grammar::{Rule, Slp, SlpSizes, Symbol};
 pub use index::{Entries, Index, Info, Occurrence, Occurrences, Reader, SectionSize, SortedOccurrences};
+pub use {extract::*, fasta::*, pack::*};

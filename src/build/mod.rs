@@ -12,7 +12,9 @@ mod segments;
 mod spool;
 mod summary;
 
+pub(crate) use assembler::Assembler;
 pub use builder::Builder;
+pub(crate) use options::Scale;
 pub use options::{BuildOptions, Progress};
 pub(crate) use plan::Planned;
 pub use summary::{Notice, NoticeKind, Summary};

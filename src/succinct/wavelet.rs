@@ -87,6 +87,9 @@ impl Wavelet {
     /// Appends to `out`, in no particular order, the values at `positions` that lie in `wanted`.
     #[inline(always)]
     pub fn report(&self, positions: Range<u32>, wanted: Range<u32>, out: &mut Vec<u32>) -> Result<()> {
+        if wanted.is_empty() {
+            return Ok(());
+        }
         let most = out.len() + wanted.len();
         // Each entry is a level, the least value under the node, and the node's positions.
         let mut stack = [(0, 0, 0, 0); MAX_LEVELS + 1];
@@ -143,7 +146,7 @@ mod tests {
             for _ in 0..40.min(len) {
                 let mut range = || {
                     let start = rng.u32(..len);
-                    start..rng.u32(start + 1..=len)
+                    start..if rng.u8(..8) == 0 { start } else { rng.u32(start..=len) }
                 };
                 let (positions, wanted) = (range(), range());
                 let mut expected = values[positions.start as usize..positions.end as usize].to_vec();

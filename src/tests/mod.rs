@@ -1,1 +1,9 @@
-//! Tests.
+//! Tests of the whole library that need its private knobs, such as a tiny [`Scale`](crate::build::Scale).
+
+mod collections;
+mod fasta;
+mod grep;
+mod harness;
+mod queries;
+mod slp;
+mod store;

@@ -1,0 +1,10 @@
+//! Runs the real program in scratch directories.
+#![cfg(feature = "cli")]
+
+mod archives;
+mod directories;
+mod fasta;
+mod grep;
+mod scratch;
+mod store;
+mod verbs;
