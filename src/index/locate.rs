@@ -64,7 +64,9 @@ impl Index {
     }
 
     pub(crate) fn pattern(&self, bytes: &[u8]) -> Result<Pattern> {
-        Pattern::new(bytes, &self.shape().order)
+        // Sequences are indexed in upper case.
+        let folded = self.is_fasta().then(|| bytes.to_ascii_uppercase());
+        Pattern::new(folded.as_deref().unwrap_or(bytes), &self.shape().order)
     }
 
     /// The occurrences that need no scanning: all but those in stored texts and across seams.
