@@ -23,11 +23,11 @@ pub enum ErrorKind {
         /// The operating system's error.
         source: io::Error,
     },
-    /// The bytes of a new document could not be read. The builder is still usable.
+    /// An input could not be read, or is a damaged archive or bad FASTA. The builder is still usable.
     #[error("{name}: {source}")]
     #[non_exhaustive]
     Input {
-        /// The document's name.
+        /// The input's name.
         name: String,
         /// The reader's error.
         source: io::Error,
@@ -155,6 +155,18 @@ impl Error {
 
     pub(crate) fn io(path: &Path, source: io::Error) -> Error {
         ErrorKind::Io { path: path.to_owned(), source }.into()
+    }
+
+    pub(crate) fn input(name: &[u8], source: io::Error) -> Error {
+        ErrorKind::Input { name: crate::escape_name(name), source }.into()
+    }
+
+    /// Blames a failure to read on the input called `name`.
+    pub(crate) fn of_input(self, name: &[u8]) -> Error {
+        match *self.0 {
+            ErrorKind::Input { source, .. } => Error::input(name, source),
+            _ => self,
+        }
     }
 
     pub(crate) fn output(source: io::Error) -> Error {

@@ -20,6 +20,14 @@ pub(crate) const PLAIN_TEXT: Limit = Limit { what: "the text's length in bytes",
 /// Node ids share 32 bits with a flag and a hash tag.
 pub(crate) const RULES: Limit = Limit { what: "the number of rules in one grammar", max: (1 << 28) - 1 };
 
+/// The layers of compression and archives around one document. A `.tar.gz` has two.
+pub(crate) const LAYERS: u32 = 8;
+/// The layers of one input may together give so many bytes, and so many more for each byte read.
+pub(crate) const EXPANSION_ALLOWANCE: u64 = 1 << 30;
+pub(crate) const EXPANSION_RATIO: u64 = 10_000;
+/// The long names, attributes and map of holes of one member of a tar archive.
+pub(crate) const TAR_HEADER_BYTES: u64 = 1 << 20;
+
 impl Limit {
     pub fn check(self, found: u64) -> Result<()> {
         if found <= self.max {

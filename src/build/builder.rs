@@ -1,7 +1,6 @@
-//! The builder's public methods, other than those that read files.
+//! The builder's public methods, other than those that read input.
 
 use std::collections::HashMap;
-use std::io::Read;
 use std::path::Path;
 
 use super::budget::Budget;
@@ -10,7 +9,7 @@ use super::plan::{Plan, Planned};
 use super::spool::Spool;
 use super::{BuildOptions, Notice, NoticeKind, Progress, Summary};
 use crate::catalog::name::{self, escape_name};
-use crate::catalog::{EntryKind, Globs, Metadata};
+use crate::catalog::{EntryKind, Globs};
 use crate::container::{Destination, INDEX_MAGIC};
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::{Index, Reader};
@@ -51,6 +50,8 @@ pub struct Builder {
     pub(super) old: Option<(u32, Reader)>,
     pub(super) buffer: Vec<u8>,
     pub(super) progress: Progress,
+    /// The memory of the entries that have been read and are not yet in the plan.
+    pub(super) waiting_bytes: u64,
     /// False while the file at the destination already holds the plan.
     pub(super) has_changes: bool,
 }
@@ -89,41 +90,35 @@ impl Builder {
             old: None,
             buffer: Vec::new(),
             progress: Progress::default(),
+            waiting_bytes: 0,
             has_changes: true,
         })
     }
 
-    /// Adds a document, in place of any entry with the same name. The name loses any leading `/`,
-    /// `./` or `../`.
-    pub fn add_bytes(&mut self, name: impl AsRef<[u8]>, bytes: impl AsRef<[u8]>) -> Result<()> {
-        self.add_reader(name, bytes.as_ref(), Metadata::default())
-    }
-
-    /// Adds what `reader` gives as a document, however long, within the memory budget. If the
-    /// reader fails, the error is [`ErrorKind::Input`] and nothing is added.
-    pub fn add_reader(&mut self, name: impl AsRef<[u8]>, mut reader: impl Read, metadata: Metadata) -> Result<()> {
-        let name = name::accept(name.as_ref())?;
-        let planned = self.read_contents(&name, &mut reader, Planned::new(EntryKind::File, metadata))?;
-        self.insert(&name, planned)
-    }
-
     /// Removes the entry with this name and all under it, and returns how many documents went.
-    /// It is an error if there is no such entry.
+    /// It is an error if there is no such entry. A FASTA record goes alone, even if another's ID
+    /// starts with its own and a `/`.
     pub fn remove(&mut self, name: impl AsRef<[u8]>) -> Result<u64> {
         let top = name::accept(name.as_ref())?;
-        let names: Vec<Vec<u8>> = self.plan.under(&top).map(|(name, _)| name.to_vec()).collect();
+        let is_record = self.planned(&top).is_some_and(|planned| planned.kind == EntryKind::Record);
+        let under = self.plan.under(&top).take(if is_record { 1 } else { usize::MAX });
+        let names: Vec<Vec<u8>> = under.map(|(name, _)| name.to_vec()).collect();
         if names.is_empty() {
             return Err(ErrorKind::UnknownName { name: escape_name(name.as_ref()) }.into());
         }
+        Ok(self.remove_all(names))
+    }
+
+    pub(super) fn remove_all(&mut self, names: Vec<Vec<u8>>) -> u64 {
+        self.has_changes |= !names.is_empty();
         let gone = names.iter().filter_map(|name| self.plan.remove(name));
         let documents = gone.filter(|planned| planned.kind.is_document()).count() as u64;
         self.summary.removed += documents;
-        self.has_changes = true;
-        Ok(documents)
+        documents
     }
 
     /// Adds every entry of `index`, in place of those with the same names. It works on the rules,
-    /// and decompresses nothing.
+    /// and decompresses nothing. A FASTA file replaces all the records of one with its name.
     pub fn merge(&mut self, index: &Index) -> Result<()> {
         if self.plan.entries.is_empty() && self.plan.texts.is_empty() && self.plan.sources.is_empty() {
             self.options.fasta |= index.is_fasta();
@@ -144,6 +139,9 @@ impl Builder {
             return refusal("its rules were made in another way than the others'; extract it and add the files");
         }
         self.has_changes = true;
+        if index.is_fasta() {
+            self.make_way_for_records(index)?;
+        }
         let budget = self.budget;
         self.plan.merge(index, globs, |plan| budget.rules(plan.bytes()).map(drop))
     }
@@ -175,10 +173,18 @@ impl Builder {
         self.has_changes |= !is_unchanged;
         if new.kind.is_document() {
             *if is_unchanged { &mut self.summary.unchanged } else { &mut self.summary.added } += 1;
-            self.progress.documents += 1;
-            self.report();
         }
-        self.budget.rules(self.plan.bytes()).map(drop)
+        self.most_rules().map(drop)
+    }
+
+    /// The most rules in a segment, or an error if the entries leave too little memory for one.
+    pub(super) fn most_rules(&self) -> Result<u32> {
+        self.budget.rules(self.plan.bytes() + self.waiting_bytes)
+    }
+
+    /// A share of the budget that is free while input is read, since nothing is being sorted.
+    pub(crate) fn spare_bytes(&self) -> usize {
+        self.budget.cache_bytes()
     }
 
     pub(super) fn report(&self) {

@@ -6,8 +6,7 @@ use super::Builder;
 use super::pipeline::Job;
 use super::plan::{Home, Planned};
 use crate::catalog::Text;
-use crate::catalog::name::escape_name;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::index::Reader;
 
 /// Where a piece of at most `most` bytes ends: after a late line feed if there is one, or else
@@ -20,7 +19,7 @@ fn cut(bytes: &[u8], most: usize) -> usize {
 }
 
 /// Reads until `buffer` is full or the stream ends, and returns how much of it is then filled.
-fn fill(reader: &mut dyn Read, buffer: &mut [u8], mut filled: usize) -> io::Result<usize> {
+pub(crate) fn fill(reader: &mut dyn Read, buffer: &mut [u8], mut filled: usize) -> io::Result<usize> {
     while filled < buffer.len() {
         match reader.read(&mut buffer[filled..]) {
             Ok(0) => break,
@@ -48,8 +47,7 @@ impl Builder {
         planned.pieces.start = self.plan.pieces.len() as u32;
         let mut filled = 0;
         loop {
-            filled = fill(reader, &mut buffer, filled)
-                .map_err(|source| ErrorKind::Input { name: escape_name(name), source })?;
+            filled = fill(reader, &mut buffer, filled).map_err(|source| Error::input(name, source))?;
             let is_last = filled < buffer.len();
             let len = if is_last { filled } else { cut(&buffer, most) };
             if len > 0 {
@@ -67,6 +65,8 @@ impl Builder {
             self.report();
         }
         self.buffer = buffer;
+        self.progress.documents += 1;
+        self.report();
         planned.pieces.end = self.plan.pieces.len() as u32;
         Ok(planned)
     }
@@ -95,7 +95,7 @@ impl Builder {
         let number = *self.seen.entry(hash).or_insert(fresh);
         if number == fresh {
             self.plan.texts.push((Text::default(), Home::Pending));
-            let most_rules = self.budget.rules(self.plan.bytes())?;
+            let most_rules = self.most_rules()?;
             self.pipeline.submit(Job { number, bytes: bytes.to_vec(), len }, most_rules)?;
         }
         Ok(number)

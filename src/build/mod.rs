@@ -5,6 +5,7 @@ mod budget;
 mod builder;
 mod contents;
 mod finish;
+mod groups;
 mod options;
 mod pipeline;
 mod plan;
@@ -14,6 +15,8 @@ mod summary;
 
 pub(crate) use assembler::Assembler;
 pub use builder::Builder;
+pub(crate) use contents::fill;
+pub(crate) use groups::Group;
 pub(crate) use options::Scale;
 pub use options::{BuildOptions, Progress};
 pub(crate) use plan::Planned;

@@ -58,6 +58,7 @@ pub struct BuildOptions {
     pub(crate) threads: usize,
     pub(crate) follow_links: bool,
     pub(crate) index_incompressible: bool,
+    pub(crate) decompress: bool,
     pub(crate) fasta: bool,
     pub(crate) globs: Globs,
     pub(crate) latest_time: Option<Time>,
@@ -88,7 +89,20 @@ impl BuildOptions {
         BuildOptions { index_incompressible, ..self }
     }
 
-    /// Takes from directories and other indexes only what these globs admit.
+    /// Whether to index what gzip, zstd, xz and bzip2 files hold, under their own names, and the
+    /// members of tar and zip archives, as `ARCHIVE/MEMBER`. Formats are recognised by content.
+    pub fn decompress(self, decompress: bool) -> Self {
+        BuildOptions { decompress, ..self }
+    }
+
+    /// Whether the inputs are FASTA files, compressed or not. Each record becomes a document
+    /// `FILE/ID` of its sequence in upper case, and patterns match in either case. This is a mode
+    /// of the whole index, which an update keeps.
+    pub fn fasta(self, fasta: bool) -> Self {
+        BuildOptions { fasta, ..self }
+    }
+
+    /// Takes from directories, archives and other indexes only what these globs admit.
     pub fn globs(self, globs: Globs) -> Self {
         BuildOptions { globs, ..self }
     }

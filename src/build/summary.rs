@@ -15,8 +15,14 @@ pub struct Summary {
     pub added: u64,
     /// The documents that were read and found the same as before.
     pub unchanged: u64,
-    /// The documents that were removed.
+    /// The documents that were removed, with those that a replaced archive or FASTA file no longer has.
     pub removed: u64,
+    /// The compressed files and archives that were kept as they are, for want of
+    /// [`decompress`](crate::BuildOptions::decompress).
+    pub unopened: u64,
+    /// The documents that look like FASTA and were read as plain text, for want of
+    /// [`fasta`](crate::BuildOptions::fasta).
+    pub fasta_like: u64,
     /// The notices that [`Builder::take_notices`](crate::Builder::take_notices) has not taken.
     pub notices: Vec<Notice>,
 }
@@ -25,7 +31,7 @@ pub struct Summary {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Notice {
-    /// The input's path, as bytes.
+    /// The input's path, or the name of an archive's member, as bytes.
     pub path: Vec<u8>,
     /// What was met.
     pub kind: NoticeKind,
@@ -45,6 +51,8 @@ pub enum NoticeKind {
     IsOutput,
     /// It was given more than once, and was indexed once.
     Repeated,
+    /// An archive has this name twice, or is this one and has some name twice. The later member was kept.
+    Superseded,
     /// It changed while it was read. The index has the bytes that were read.
     Changed,
     /// It is a link that could not be followed, and was recorded as a link.
@@ -69,6 +77,7 @@ impl fmt::Display for Notice {
             NoticeKind::Special => "left out: a FIFO, socket or device has no contents to keep",
             NoticeKind::IsOutput => "left out: it is the index being written",
             NoticeKind::Repeated => "given more than once; indexed once",
+            NoticeKind::Superseded => "members of the archive share a name; the last one is kept",
             NoticeKind::Changed => "changed while it was read; add it again for its latest contents",
             NoticeKind::DanglingLink => "the link leads nowhere; recorded as a link",
             NoticeKind::LinkLoop => "the link leads to a directory above it; recorded as a link",

@@ -10,8 +10,9 @@ use crate::writing::{InputFlags, Session};
 /// Add files to an index, replacing documents of the same name
 #[derive(clap::Args)]
 #[command(after_help = "\
-Example:
-  lyndex add releases.ldx releases/5.2")]
+Examples:
+  lyndex add releases.ldx releases/5.2
+  lyndex add -z releases.ldx release-5.3.tar.gz")]
 pub struct Args {
     /// The index to change
     index: PathBuf,
@@ -25,5 +26,8 @@ pub struct Args {
 pub fn run(args: Args) -> Outcome {
     let mut session = Session::start(Builder::update, &args.index, args.input.options()?)?;
     session.add_inputs(&args.paths, &args.input)?;
-    session.finish(|summary| format!("{} added, {} unchanged; now ", summary.added, summary.unchanged))
+    session.finish(|summary| {
+        let removed = if summary.removed > 0 { format!(", {} removed", summary.removed) } else { String::new() };
+        format!("{} added, {} unchanged{removed}; now ", summary.added, summary.unchanged)
+    })
 }

@@ -13,6 +13,8 @@ use crate::writing::{InputFlags, Session};
 Examples:
   lyndex build releases -o releases.ldx
   lyndex build -g '*.log' --memory 2G /var/log -o logs.ldx
+  lyndex build -z tarballs -o releases.ldx
+  lyndex build --fasta genomes.fa.gz -o genomes.ldx
   journalctl | lyndex build - --stdin-name journal -o journal.ldx")]
 pub struct Args {
     /// A directory, a file, or - for standard input

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use lyndex::{BuildOptions, Builder, Info, Metadata, Notice, Summary};
+use lyndex::{BuildOptions, Builder, ErrorKind, Info, Metadata, Notice, Summary};
 
 use crate::flags::{GlobFlags, ResourceFlags, is_dash};
 use crate::outcome::{Failure, Outcome, Status, say, warn};
@@ -18,6 +18,12 @@ pub struct InputFlags {
     /// Index what symbolic links point to, instead of recording the links
     #[arg(short = 'L', long)]
     follow: bool,
+    /// Index what gzip, zstd, xz and bzip2 files hold, and the members of tar and zip archives
+    #[arg(short = 'z', long)]
+    decompress: bool,
+    /// Read FASTA files, compressed or not, and make each record a document FILE/ID
+    #[arg(long)]
+    fasta: bool,
     /// Index large incompressible files too, instead of storing them to be scanned
     #[arg(long)]
     index_incompressible: bool,
@@ -33,7 +39,8 @@ pub struct InputFlags {
 impl InputFlags {
     pub fn options(&self) -> Outcome<BuildOptions> {
         let options = self.resources.options().globs(self.globs.compile()?);
-        let options = options.follow_links(self.follow).index_incompressible(self.index_incompressible);
+        let options = options.follow_links(self.follow).decompress(self.decompress).fasta(self.fasta);
+        let options = options.index_incompressible(self.index_incompressible);
         Ok(source_date()?.into_iter().fold(options, BuildOptions::latest_time))
     }
 }
@@ -77,18 +84,28 @@ impl Session {
         if paths.iter().filter(|path| is_dash(path)).count() > 1 {
             return Err(Failure::new("standard input can be read only once; give - once"));
         }
+        let stdin_name = Path::new(&flags.stdin_name);
+        let holds_stdin_name = |path: &PathBuf| stdin_name.starts_with(path.strip_prefix(".").unwrap_or(path));
+        if paths.iter().any(|path| is_dash(path)) && paths.iter().any(holds_stdin_name) && stdin_name.exists() {
+            return Err(Failure::at(stdin_name, "standard input would take this file's name; give --stdin-name"));
+        }
         self.bar.measure(paths.to_vec());
         for path in paths {
             if is_dash(path) {
-                self.builder.add_reader(
-                    flags.stdin_name.as_encoded_bytes(),
-                    io::stdin().lock(),
-                    Metadata::default(),
-                )?;
+                self.add_stdin(flags.stdin_name.as_encoded_bytes())?;
             } else {
                 self.builder.add_path(path)?;
             }
             self.left_out += show(&self.bar, &self.builder.take_notices());
+        }
+        Ok(())
+    }
+
+    fn add_stdin(&mut self, name: &[u8]) -> Outcome<()> {
+        if let Err(error) = self.builder.add_reader(name, io::stdin().lock(), Metadata::default()) {
+            let ErrorKind::Input { name, source, .. } = error.kind() else { return Err(error.into()) };
+            self.bar.warn(format_args!("{name}: left out: {source}"));
+            self.left_out += 1;
         }
         Ok(())
     }
@@ -113,7 +130,14 @@ impl Session {
         if info.index_bytes > info.text_bytes {
             line += &format!("; larger than its input, because {}", why_larger(info));
         }
+        if summary.unopened > 0 {
+            line += &format!("; {} kept unopened, use -z to look inside", counted(summary.unopened, "compressed file"));
+        }
         say(line);
+        if summary.fasta_like > 0 {
+            let files = counted(summary.fasta_like, "file");
+            warn(format_args!("{files} looked like FASTA; use --fasta to match across line wraps and letter case"));
+        }
         if left_out > 0 {
             warn(format_args!("{} left out, as reported above", counted(left_out, "input")));
             return Ok(Status::Incomplete);

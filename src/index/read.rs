@@ -5,6 +5,7 @@ use std::ops::{Bound, Range, RangeBounds};
 
 use super::Index;
 use super::segment::Segment;
+use crate::catalog::Notes;
 use crate::container::Kind;
 use crate::error::{Error, ErrorKind, Result};
 use crate::grammar::{Arena, Stack};
@@ -35,6 +36,22 @@ impl Index {
     /// A reader of this index's documents.
     pub fn reader(&self) -> Reader {
         Reader::new(self, ARENA_BYTES)
+    }
+
+    /// A caller's range of a caller's document, both checked.
+    pub(crate) fn range_in(&self, document: u64, range: impl RangeBounds<u64>) -> Result<Range<u64>> {
+        let len = self.pieces().document_len(self.known(document)?)?;
+        let start = match range.start_bound() {
+            Bound::Included(&start) => start,
+            Bound::Excluded(&before) => before.saturating_add(1),
+            Bound::Unbounded => 0,
+        };
+        let end = match range.end_bound() {
+            Bound::Included(&last) => last.saturating_add(1),
+            Bound::Excluded(&end) => end,
+            Bound::Unbounded => len,
+        };
+        if start > end || end > len { Err(ErrorKind::OutOfRange { start, end, len }.into()) } else { Ok(start..end) }
     }
 
     pub(crate) fn place(&self, text: u32) -> Result<Place<'_>> {
@@ -82,7 +99,8 @@ impl Index {
 /// Reads documents, and keeps up to 32 MiB of what it has read so that repeated text is copied
 /// and not derived again. Give each thread its own.
 pub struct Reader {
-    index: Index,
+    pub(crate) index: Index,
+    notes: Option<Notes>,
     arena: Arena,
     stack: Stack,
     buffer: Vec<u8>,
@@ -90,27 +108,32 @@ pub struct Reader {
 
 impl Reader {
     pub(crate) fn new(index: &Index, arena_bytes: usize) -> Reader {
-        Reader { index: index.clone(), arena: Arena::new(arena_bytes), stack: Stack::default(), buffer: Vec::new() }
+        Reader {
+            index: index.clone(),
+            notes: None,
+            arena: Arena::new(arena_bytes),
+            stack: Stack::default(),
+            buffer: Vec::new(),
+        }
     }
 
-    /// Writes the bytes of `document` in `range` to `out`, in bounded memory.
+    /// Writes the bytes of `document` in `range` to `out`, in bounded memory. A FASTA record comes
+    /// in upper case, as it is searched; [`copy_sequence`](Reader::copy_sequence) gives its own case.
     pub fn copy(&mut self, document: u64, range: impl RangeBounds<u64>, mut out: impl Write) -> Result<()> {
-        let document = self.index.known(document)?;
-        let len = self.index.pieces().document_len(document)?;
-        let start = match range.start_bound() {
-            Bound::Included(&start) => start,
-            Bound::Excluded(&before) => before.saturating_add(1),
-            Bound::Unbounded => 0,
-        };
-        let end = match range.end_bound() {
-            Bound::Included(&last) => last.saturating_add(1),
-            Bound::Excluded(&end) => end,
-            Bound::Unbounded => len,
-        };
-        if start > end || end > len {
-            return Err(ErrorKind::OutOfRange { start, end, len }.into());
+        let range = self.index.range_in(document, range)?;
+        self.for_each_part(document as u32, range, |bytes| out.write_all(bytes).map_err(Error::output))
+    }
+
+    /// The note of this number, in a FASTA index.
+    pub(crate) fn note(&mut self, number: u64) -> Result<&[u8]> {
+        if self.notes.is_none() {
+            self.notes = self.index.notes()?;
         }
-        self.for_each_part(document, start..end, |bytes| out.write_all(bytes).map_err(Error::output))
+        let path = self.index.container().path().display();
+        self.notes
+            .as_mut()
+            .ok_or_else(|| Error::invalid(format!("{path}: not a FASTA index; build it with --fasta")))?
+            .get(number)
     }
 
     /// Passes a range that lies inside `document` to `take`, a piece at a time.

@@ -4,9 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
 
+use super::unpack::Item;
 use super::walk::bytes_of;
-use crate::build::{Builder, NoticeKind, Planned};
-use crate::catalog::EntryKind;
+use crate::build::{Builder, NoticeKind};
 use crate::error::{ErrorKind, Result};
 
 fn is_fifo(metadata: &fs::Metadata) -> bool {
@@ -54,19 +54,18 @@ impl Builder {
         // Stopping at the stated size keeps a growing log from holding the build. Files that are
         // made up as they are read, such as those in /proc, state none.
         let stated = Some(before.len()).filter(|&len| len > 0 && !is_stream);
-        let mut contents = (&file).take(stated.unwrap_or(u64::MAX));
-        let planned = Planned { origin, ..Planned::new(EntryKind::File, (&before).into()) };
-        match self.read_contents(name, &mut contents, planned) {
-            Ok(planned) => self.insert(name, planned)?,
-            Err(error) => {
-                let ErrorKind::Input { source, .. } = error.kind() else { return Err(error) };
-                self.unreadable(path, source);
-                return Ok(());
-            }
+        let contents = (&file).take(stated.unwrap_or(u64::MAX));
+        let is_matched = self.options.globs.admits_last_part(name, false);
+        let (name, metadata) = (name.to_vec(), (&before).into());
+        let item = Item { name, metadata, layers: 0, is_wanted: is_named || is_matched, is_matched };
+        if let Err(error) = self.add_input(&item, origin, contents, stated.map(|_| &file)) {
+            let ErrorKind::Input { source, .. } = error.kind() else { return Err(error) };
+            self.unreadable(path, source);
+            return Ok(());
         }
         let state = |metadata: &fs::Metadata| (metadata.len(), metadata.modified().ok());
-        let is_short = stated.is_some() && contents.limit() > 0;
-        if !is_stream && (is_short || !file.metadata().is_ok_and(|after| state(&after) == state(&before))) {
+        let is_kept = self.planned(&item.name).is_some_and(|planned| planned.origin == origin);
+        if is_kept && !is_stream && !file.metadata().is_ok_and(|after| state(&after) == state(&before)) {
             self.notice(bytes_of(path), NoticeKind::Changed);
         }
         Ok(())

@@ -70,7 +70,15 @@ impl Builder {
     /// Adds one thing that the walk met, and returns whether to go into it.
     fn visit(&mut self, path: &Path, is_root: bool, is_directory: bool) -> Result<bool> {
         let name = name::from_path(path);
-        if !is_root && !self.options.globs.admits_last_part(&name, is_directory) {
+        let admits = |is_directory| self.options.globs.admits_last_part(&name, is_directory);
+        // A file may be an archive, which the globs judge as a directory.
+        let may_hold_more = || {
+            self.options.decompress
+                && admits(true)
+                && (self.options.follow_links || !path.is_symlink())
+                && path.is_file()
+        };
+        if !(is_root || admits(is_directory) || may_hold_more()) {
             return Ok(false);
         }
         let is_followed = is_root || self.options.follow_links;
