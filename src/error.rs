@@ -42,6 +42,22 @@ pub enum ErrorKind {
         /// The file.
         path: PathBuf,
     },
+    /// The file does not start like a pack.
+    #[error("{}: not a Lyndex pack; make one from an index with `lyndex pack`", path.display())]
+    #[non_exhaustive]
+    NotAPack {
+        /// The file.
+        path: PathBuf,
+    },
+    /// A checksum or a structural invariant of a pack does not hold.
+    #[error("{}: the pack is damaged: {problem}; use another copy", path.display())]
+    #[non_exhaustive]
+    DamagedPack {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        problem: String,
+    },
     /// The file is a pack, which cannot be queried.
     #[error("{}: this is a pack; run `lyndex unpack` on it first", path.display())]
     #[non_exhaustive]
@@ -171,6 +187,14 @@ impl Error {
 
     pub(crate) fn output(source: io::Error) -> Error {
         ErrorKind::Output(source).into()
+    }
+
+    /// Makes a failure of the output name the file that was being written.
+    pub(crate) fn writing_to(self, path: &Path) -> Error {
+        match *self.0 {
+            ErrorKind::Output(source) => Error::io(path, source),
+            _ => self,
+        }
     }
 
     pub(crate) fn invalid(reason: impl Into<String>) -> Error {

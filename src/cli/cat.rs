@@ -5,7 +5,7 @@ use std::io::Write;
 use std::ops::Bound;
 use std::path::PathBuf;
 
-use lyndex::Index;
+use lyndex::{Entry, EntryKind, ErrorKind, Index, escape_name};
 
 use crate::outcome::{Failure, Outcome, Status};
 use crate::output;
@@ -17,11 +17,12 @@ type ByteRange = (Bound<u64>, Bound<u64>);
 #[command(after_help = "\
 Examples:
   lyndex cat releases.ldx releases/5.2/README
-  lyndex cat releases.ldx releases/5.2/README --range 100..200")]
+  lyndex cat releases.ldx releases/5.2/README --range 100..200
+  lyndex cat genomes.ldx chr7 --range 117559590..117559600")]
 pub struct Args {
     /// The index to read
     index: PathBuf,
-    /// The document's name, as `lyndex ls` shows it
+    /// The document's name, as `lyndex ls` shows it; in a FASTA index, also a record's ID or a file's name
     name: OsString,
     /// Print the bytes from START, counted from 0, up to but not including END; either may be left out
     #[arg(long, value_name = "START..END", value_parser = parse_range)]
@@ -38,16 +39,52 @@ fn parse_range(text: &str) -> Result<ByteRange, &'static str> {
     range.ok_or("give a range such as 100..200, 100.. or ..200")
 }
 
+/// The most records to name when an ID is in several files.
+const CANDIDATES: usize = 20;
+
+/// The document or FASTA file of this name, or else the one record with this ID.
+fn find(index: &Index, args: &Args) -> Outcome<Entry> {
+    let name = args.name.as_encoded_bytes();
+    let unknown = match index.find(name) {
+        Err(error) if matches!(error.kind(), ErrorKind::UnknownName { .. }) => Failure::at(&args.index, error),
+        found => return Ok(index.document(found?)?),
+    };
+    if !index.is_fasta() {
+        return Err(unknown);
+    }
+    let is_named = |entry: &Entry| entry.kind() == EntryKind::FastaFile && name.ends_with(entry.name());
+    let file = index.entries_under(name)?.next().transpose()?.filter(is_named);
+    match (file, &index.find_records(name)?[..]) {
+        (Some(file), []) if args.range.is_none() => Ok(file),
+        (Some(_), []) => Err(Failure::new(format!("{}: --range needs one record; give FILE/ID", escape_name(name)))),
+        (_, []) => Err(unknown),
+        (_, &[record]) => Ok(index.document(record)?),
+        (_, records) => {
+            let mut message = format!("{} records have the ID '{}'; give one of:", records.len(), escape_name(name));
+            for &record in records.iter().take(CANDIDATES) {
+                message += &format!("\n  {}", escape_name(index.document(record)?.name()));
+            }
+            if records.len() > CANDIDATES {
+                message += &format!("\n  and {} more, which `lyndex ls` lists", records.len() - CANDIDATES);
+            }
+            Err(Failure::at(&args.index, message))
+        }
+    }
+}
+
 pub fn run(args: Args) -> Outcome {
     let (index, mut out) = (Index::open(&args.index)?, output::stdout());
-    let name = args.name.as_encoded_bytes();
-    let in_index = |error: lyndex::Error| match error.kind() {
-        lyndex::ErrorKind::UnknownName { .. } => Failure::at(&args.index, error),
-        lyndex::ErrorKind::OutOfRange { .. } => Failure::new(format!("{}: {error}", lyndex::escape_name(name))),
-        _ => error.into(),
-    };
+    let (entry, mut reader) = (find(&index, &args)?, index.reader());
     let range = args.range.unwrap_or((Bound::Unbounded, Bound::Unbounded));
-    index.find(name).and_then(|document| index.reader().copy(document, range, &mut out)).map_err(in_index)?;
+    let copied = match entry.document() {
+        Some(record) if index.is_fasta() => reader.copy_sequence(record, range, &mut out),
+        Some(document) => reader.copy(document, range, &mut out),
+        None => reader.copy_fasta_file(&entry, &mut out),
+    };
+    copied.map_err(|error| match error.kind() {
+        ErrorKind::OutOfRange { .. } => Failure::new(format!("{}: {error}", escape_name(entry.name()))),
+        _ => error.into(),
+    })?;
     out.flush()?;
     Ok(Status::Success)
 }

@@ -3,12 +3,14 @@
 use std::cmp::Ordering;
 use std::path::PathBuf;
 
-use lyndex::{Globs, Index, Result, SortedOccurrences, compare_names};
+use lyndex::{Globs, Index, Occurrence, Reader, Result, SortedOccurrences, compare_names};
 
-use crate::outcome::{Outcome, warn};
+use crate::outcome::{Failure, Outcome, warn};
 use crate::output::counted;
+use crate::patterns::Query;
 
 struct Member {
+    path: PathBuf,
     index: Index,
     /// Whether the globs admit each document, if there are any.
     admitted: Option<Vec<bool>>,
@@ -24,12 +26,27 @@ pub struct Collection(Vec<Member>);
 
 impl Collection {
     pub fn open(paths: &[PathBuf], globs: &Globs) -> Outcome<Collection> {
-        let member = |path| {
+        let member = |path: &PathBuf| {
             let index = Index::open(path)?;
             let admitted = || index.documents()?.map(|entry| Ok(globs.admits(entry?.name()))).collect::<Result<_>>();
-            Ok(Member { admitted: (!globs.is_empty()).then(admitted).transpose()?, index })
+            Ok(Member { path: path.clone(), admitted: (!globs.is_empty()).then(admitted).transpose()?, index })
         };
         Ok(Collection(paths.iter().map(member).collect::<Result<_>>()?))
+    }
+
+    pub fn is_fasta(&self) -> bool {
+        self.0.iter().all(|member| member.index.is_fasta())
+    }
+
+    /// Refuses `flag` unless every index is one of FASTA records.
+    pub fn expect_fasta(&self, flag: &str) -> Outcome<()> {
+        let refusal = |plain: &Member| Failure::at(&plain.path, format!("{flag} needs an index built with --fasta"));
+        self.0.iter().find(|member| !member.index.is_fasta()).map(refusal).map_or(Ok(()), Err)
+    }
+
+    /// A reader for each index, as [`Hit::index`] numbers them.
+    pub fn readers(&self) -> Vec<Reader> {
+        self.0.iter().map(|member| member.index.reader()).collect()
     }
 
     /// Says so if some documents are in an encoding that a typed pattern cannot match.
@@ -44,7 +61,12 @@ impl Collection {
         Ok(())
     }
 
-    pub fn count(&self, pattern: &[u8]) -> Result<u64> {
+    pub fn count(&self, query: &Query) -> Result<u64> {
+        let reverse = query.reverse.as_ref().map_or(Ok(0), |reverse| self.count_strand(reverse))?;
+        Ok(self.count_strand(&query.bytes)?.saturating_add(reverse))
+    }
+
+    fn count_strand(&self, pattern: &[u8]) -> Result<u64> {
         let count = |member: &Member| match member.admitted {
             None => member.index.count(pattern),
             Some(_) => member.index.locate(pattern)?.map(|found| Ok(u64::from(member.admits(found?.document)))).sum(),
@@ -53,8 +75,8 @@ impl Collection {
     }
 
     /// The occurrences by name and then by offset. Equal names come in the order of their indexes.
-    pub fn locate(&self, pattern: &[u8]) -> Result<Hits<'_>> {
-        let source = |member| Source::new(member, pattern);
+    pub fn locate(&self, query: &Query) -> Result<Hits<'_>> {
+        let source = |member| Source::new(member, query);
         Ok(Hits { sources: self.0.iter().map(source).collect::<Result<_>>()?, current: None })
     }
 }
@@ -64,22 +86,48 @@ pub struct Hit<'a> {
     pub name: &'a [u8],
     /// Whether it is the first in its document.
     pub is_first: bool,
+    pub index: usize,
+    pub document: u64,
     pub offset: u64,
+    /// Whether it is the reverse complement that starts there.
+    pub is_reverse: bool,
 }
 
-/// The occurrences in one index, and the next of them.
+/// The occurrences of one pattern, and the next of them.
+struct Strand<'a> {
+    next: Option<Occurrence>,
+    rest: SortedOccurrences<'a>,
+}
+
+impl<'a> Strand<'a> {
+    fn new(index: &'a Index, pattern: &[u8]) -> Result<Strand<'a>> {
+        let mut rest = index.locate_sorted(pattern)?;
+        Ok(Strand { next: rest.next().transpose()?, rest })
+    }
+
+    #[inline]
+    fn take(&mut self) -> Result<Option<Occurrence>> {
+        Ok(std::mem::replace(&mut self.next, self.rest.next().transpose()?))
+    }
+}
+
+/// The occurrences in one index, and the current one.
 struct Source<'a> {
     member: &'a Member,
-    occurrences: SortedOccurrences<'a>,
+    forward: Strand<'a>,
+    reverse: Option<Strand<'a>>,
     document: Option<u64>,
     name: Vec<u8>,
     offset: u64,
+    is_reverse: bool,
 }
 
 impl<'a> Source<'a> {
-    fn new(member: &'a Member, pattern: &[u8]) -> Result<Source<'a>> {
-        let occurrences = member.index.locate_sorted(pattern)?;
-        let mut source = Source { member, occurrences, document: None, name: Vec::new(), offset: 0 };
+    fn new(member: &'a Member, query: &Query) -> Result<Source<'a>> {
+        let forward = Strand::new(&member.index, &query.bytes)?;
+        let reverse = query.reverse.as_ref().map(|reverse| Strand::new(&member.index, reverse)).transpose()?;
+        let mut source =
+            Source { member, forward, reverse, document: None, name: Vec::new(), offset: 0, is_reverse: false };
         source.advance()?;
         Ok(source)
     }
@@ -87,8 +135,11 @@ impl<'a> Source<'a> {
     /// Moves to the next occurrence, and returns whether that is in the same document.
     fn advance(&mut self) -> Result<bool> {
         let previous = self.document.take();
-        for found in &mut self.occurrences {
-            let found = found?;
+        loop {
+            let is_earlier = |found| self.forward.next.is_none_or(|forward| found < forward);
+            let reverse = self.reverse.as_mut().filter(|reverse| reverse.next.is_some_and(is_earlier));
+            self.is_reverse = reverse.is_some();
+            let Some(found) = reverse.unwrap_or(&mut self.forward).take()? else { return Ok(false) };
             if self.member.admits(found.document) {
                 (self.document, self.offset) = (Some(found.document), found.offset);
                 if self.document != previous {
@@ -97,7 +148,6 @@ impl<'a> Source<'a> {
                 return Ok(self.document == previous);
             }
         }
-        Ok(false)
     }
 
     fn compare(&self, other: &Source) -> Ordering {
@@ -118,6 +168,9 @@ impl Hits<'_> {
             let open = self.sources.iter().enumerate().filter(|(_, source)| source.document.is_some());
             self.current = open.min_by(|a, b| a.1.compare(b.1)).map(|(at, _)| at);
         }
-        Ok(self.current.map(|at| Hit { name: &self.sources[at].name, is_first, offset: self.sources[at].offset }))
+        Ok(self.current.and_then(|index| {
+            let Source { ref name, document, offset, is_reverse, .. } = self.sources[index];
+            Some(Hit { name, is_first, index, document: document?, offset, is_reverse })
+        }))
     }
 }

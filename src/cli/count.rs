@@ -3,13 +3,12 @@
 use std::io::Write;
 
 use rayon::prelude::*;
-use serde_json::Map;
 
 use crate::collection::Collection;
 use crate::flags::{GlobFlags, ThreadFlags};
 use crate::outcome::{Outcome, Status};
-use crate::output::{self, insert_bytes};
-use crate::patterns::{PatternFlags, Query};
+use crate::output::{self, insert_bytes, shown};
+use crate::patterns::{Label, PatternFlags, Query};
 
 /// Fewer patterns than this are answered sooner than threads start.
 const MANY: usize = 64;
@@ -23,7 +22,8 @@ const MANY: usize = 64;
 Examples:
   lyndex count SECRET_KEY releases.ldx
   lyndex count --hex 7f454c46 releases.ldx
-  lyndex count -f patterns.txt 2025.ldx 2026.ldx")]
+  lyndex count -f patterns.txt 2025.ldx 2026.ldx
+  lyndex count --both-strands -f primers.fa genomes.ldx")]
 pub struct Args {
     #[command(flatten)]
     patterns: PatternFlags,
@@ -38,9 +38,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> Outcome {
     let collection = Collection::open(&args.patterns.indexes()?, &args.globs.compile()?)?;
-    let queries = args.patterns.queries()?;
+    let queries = args.patterns.queries(&collection)?;
     collection.warn_of_utf16()?;
-    let count = |query: &Query| collection.count(&query.bytes);
+    let count = |query: &Query| collection.count(query);
     let counts: lyndex::Result<Vec<u64>> = if queries.len() < MANY {
         queries.iter().map(count).collect()
     } else {
@@ -49,11 +49,14 @@ pub fn run(args: Args) -> Outcome {
     let (counts, mut out) = (counts?, output::stdout());
     for (query, &count) in queries.iter().zip(&counts) {
         if args.json {
-            let mut object = Map::from_iter(query.line.map(|line| ("line".into(), line.into())));
+            let mut object = query.label.object();
             insert_bytes(&mut object, "pattern", &query.bytes);
             object.insert("count".into(), count.into());
             writeln!(out, "{}", output::json(object))?;
         } else {
+            if let Label::Id(id) = &query.label {
+                out.write_all(&[&shown(id)[..], b"\t"].concat())?;
+            }
             writeln!(out, "{count}")?;
         }
     }

@@ -1,29 +1,71 @@
 //! The patterns of `count` and `locate`: one from the command line, or a file of them.
 
+mod sequences;
+
 use std::ffi::OsString;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use bstr::ByteSlice;
+use encoding_rs::{Encoding, UTF_8};
+use serde_json::{Map, Value};
+
+use crate::collection::Collection;
 use crate::flags::is_dash;
 use crate::outcome::{Failure, Outcome};
+use crate::output::insert_bytes;
 
 #[derive(clap::Args)]
 pub struct PatternFlags {
     /// The bytes to find, unless -f is given, and then the indexes to search as one collection
     #[arg(value_name = "PATTERN|INDEX", required = true)]
     operands: Vec<OsString>,
-    /// Read the patterns from FILE, one a line; - is standard input
+    /// Read the patterns from FILE, one a line, or for a FASTA index also as FASTA or FASTQ; - is standard input
     #[arg(short, long, value_name = "FILE")]
     file: Option<PathBuf>,
     /// Read patterns as hexadecimal, so that they can hold any byte
     #[arg(long)]
     hex: bool,
+    /// Find the reverse complement too, in a FASTA index
+    #[arg(long)]
+    pub both_strands: bool,
+}
+
+/// What tells one query's results from another's.
+pub enum Label {
+    /// The only query needs none.
+    None,
+    /// Its line in the file of patterns, from 1.
+    Line(u64),
+    /// Its ID in a FASTA or FASTQ file.
+    Id(Vec<u8>),
+}
+
+impl Label {
+    /// The start of a JSON object about the query.
+    pub fn object(&self) -> Map<String, Value> {
+        let mut object = Map::new();
+        match self {
+            Label::None => {}
+            Label::Line(line) => drop(object.insert("line".into(), (*line).into())),
+            Label::Id(id) => insert_bytes(&mut object, "query", id),
+        }
+        object
+    }
 }
 
 pub struct Query {
     pub bytes: Vec<u8>,
-    /// Its line in the file of patterns, from 1.
-    pub line: Option<u64>,
+    /// Its reverse complement, if both strands are searched.
+    pub reverse: Option<Vec<u8>>,
+    pub label: Label,
+}
+
+/// A pattern as a file has it, and the line where it starts.
+struct Written {
+    text: Vec<u8>,
+    line: u64,
+    id: Option<Vec<u8>>,
 }
 
 impl PatternFlags {
@@ -35,41 +77,64 @@ impl PatternFlags {
     }
 
     /// Every pattern. All are checked before any is answered.
-    pub fn queries(&self) -> Outcome<Vec<Query>> {
-        let Some(path) = &self.file else {
-            let bytes = self.decode(self.operands[0].as_encoded_bytes()).map_err(Failure::new)?;
-            return Ok(vec![Query { bytes, line: None }]);
-        };
-        let text = read(path).map_err(|error| Failure::at(path, error))?;
-        if text.starts_with(b"\xff\xfe") || text.starts_with(b"\xfe\xff") {
-            return Err(Failure::at(path, "the file is UTF-16; save it as UTF-8, or give the bytes with --hex"));
+    pub fn queries(&self, collection: &Collection) -> Outcome<Vec<Query>> {
+        if self.both_strands {
+            collection.expect_fasta("--both-strands")?;
         }
-        let lines = text.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&text).split_inclusive(|&byte| byte == b'\n');
-        let query = |(line, number): (&[u8], u64)| {
-            let line = line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line);
-            let bytes = self.decode(line).map_err(|problem| Failure::at(path, format!("line {number}: {problem}")))?;
-            Ok(Query { bytes, line: Some(number) })
+        let Some(path) = &self.file else {
+            return Ok(vec![self.query(self.operands[0].as_encoded_bytes(), Label::None).map_err(Failure::new)?]);
         };
-        lines.zip(1..).map(query).collect()
+        let written = if collection.is_fasta() && !self.hex {
+            sequences::read(path)?
+        } else {
+            read_lines(path)?.into_iter().zip(1..).map(|(text, line)| Written { text, line, id: None }).collect()
+        };
+        let query = |Written { text, line, id }| {
+            self.query(&text, id.map_or(Label::Line(line), Label::Id)).map_err(|problem| at_line(path, line, problem))
+        };
+        written.into_iter().map(query).collect()
     }
 
-    fn decode(&self, text: &[u8]) -> Result<Vec<u8>, String> {
+    fn query(&self, text: &[u8], label: Label) -> Result<Query, String> {
         let bytes = if self.hex {
             from_hex(text).ok_or("the pattern is not pairs of hexadecimal digits")?
         } else {
             text.to_vec()
         };
-        if bytes.is_empty() { Err(lyndex::ErrorKind::EmptyPattern.to_string()) } else { Ok(bytes) }
+        if bytes.is_empty() {
+            return Err(lyndex::ErrorKind::EmptyPattern.to_string());
+        }
+        let reverse = self.both_strands.then(|| lyndex::reverse_complement(&bytes)).transpose();
+        Ok(Query { reverse: reverse.map_err(|error| error.to_string())?, bytes, label })
     }
 }
 
-fn read(path: &Path) -> io::Result<Vec<u8>> {
-    if !is_dash(path) {
-        return std::fs::read(path);
+fn at_line(path: &Path, line: u64, problem: impl std::fmt::Display) -> Failure {
+    Failure::at(path, format!("line {line}: {problem}"))
+}
+
+/// The lines of a file of patterns, empty ones included, without their ends.
+pub fn read_lines(path: &Path) -> Outcome<Vec<Vec<u8>>> {
+    lines_of(path, &read(path)?)
+}
+
+fn read(path: &Path) -> Outcome<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = if is_dash(path) { io::stdin().read_to_end(&mut bytes).map(|_| bytes) } else { std::fs::read(path) };
+    read.map_err(|error| Failure::at(path, error))
+}
+
+/// A byte-order mark is dropped, and the UTF-16 that it may announce becomes UTF-8.
+fn lines_of(path: &Path, bytes: &[u8]) -> Outcome<Vec<Vec<u8>>> {
+    let lines = |text: &[u8]| text.lines().map(Vec::from).collect();
+    match Encoding::for_bom(bytes) {
+        None => Ok(lines(bytes)),
+        Some((encoding, mark)) if encoding == UTF_8 => Ok(lines(&bytes[mark..])),
+        Some((encoding, mark)) => match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
+            Some(text) if !text.starts_with('\0') => Ok(lines(text.as_bytes())),
+            _ => Err(Failure::at(path, "the file starts like UTF-16 and is not; save it as UTF-8")),
+        },
     }
-    let mut text = Vec::new();
-    io::stdin().read_to_end(&mut text)?;
-    Ok(text)
 }
 
 /// Spaces may stand between the pairs.
