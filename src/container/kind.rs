@@ -53,8 +53,10 @@ kinds! {
     Uses = 47 "uses",
     Points = 48 "points",
     Grid = 49 "grid",
-    RightTrie = 50 "right-trie",
-    LeftTrie = 51 "left-trie",
+    RightForks = 50 "right-forks",
+    LeftForks = 51 "left-forks",
+    RightTrie = 52 "right-trie",
+    LeftTrie = 53 "left-trie",
 }
 
 impl Kind {

@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use memmap2::Mmap;
 use rkyv::util::AlignedVec;
@@ -19,7 +19,10 @@ use super::layout::{ArchivedPayload, BLOCK, BLOCK_OVERLAP, Row};
 use crate::error::{Error, Result};
 
 /// A query that has touched this many blocks is no point query, and gains from read-ahead.
-const BLOCKS_BEFORE_READ_AHEAD: usize = 4096;
+const TOUCHES_BEFORE_READ_AHEAD: usize = 2048;
+/// After this many, blocks are checked with their neighbours, which streams through memory.
+const TOUCHES_BEFORE_BATCHES: usize = 512;
+const BATCH: usize = 32;
 
 enum Backing {
     Mapped(Mmap),
@@ -63,13 +66,15 @@ impl Storage {
         }
     }
 
-    fn count_touch(&self) {
-        if self.touched.fetch_add(1, Relaxed) == BLOCKS_BEFORE_READ_AHEAD {
+    fn count_touch(&self) -> usize {
+        let touches = self.touched.fetch_add(1, Relaxed);
+        if touches == TOUCHES_BEFORE_READ_AHEAD {
             #[cfg(unix)]
             if let Backing::Mapped(map) = &self.backing {
                 let _ = map.advise(memmap2::Advice::Normal);
             }
         }
+        touches
     }
 
     /// Lets the pages read so far leave the process's resident set.
@@ -87,8 +92,8 @@ pub(crate) struct Region {
     /// The first byte of `archive` in `storage`, of which `len` bytes are the section's data.
     data: *const u8,
     len: usize,
-    /// One bit for each block of the archive, set once its checksum has matched.
-    checked: Box<[AtomicU64]>,
+    /// A flag for each block of the archive, set once its checksum has matched.
+    checked: Box<[AtomicBool]>,
     scalars: [u64; 4],
     archive: Range<usize>,
     storage: Arc<Storage>,
@@ -108,7 +113,7 @@ impl Region {
         Region {
             data: storage.bytes().as_ptr(),
             len,
-            checked: (0..=len / BLOCK / 64).map(|_| AtomicU64::new(u64::MAX)).collect(),
+            checked: (0..=len / BLOCK).map(|_| AtomicBool::new(true)).collect(),
             scalars: std::array::from_fn(|i| scalars.get(i).copied().unwrap_or(0)),
             archive: 0..len,
             storage,
@@ -127,7 +132,7 @@ impl Region {
         let mut region = Region {
             data: bytes.as_ptr(),
             len: 0,
-            checked: bytemuck::zeroed_slice_box(bytes.len() / BLOCK / 64 + 1),
+            checked: bytemuck::zeroed_slice_box(bytes.len() / BLOCK + 1),
             scalars: [0; 4],
             archive,
             storage: Arc::clone(storage),
@@ -161,12 +166,23 @@ impl Region {
             return Err(self.out_of_range());
         }
         let block = at / BLOCK;
-        // SAFETY: `at <= len`, and `checked` has a bit for every block up to `len / BLOCK`.
-        if unsafe { self.checked.get_unchecked(block / 64) }.load(Relaxed) >> (block % 64) & 1 == 0 {
+        // SAFETY: `at <= len`, and `checked` has a flag for every block up to `len / BLOCK`.
+        if !unsafe { self.checked.get_unchecked(block) }.load(Relaxed) {
             self.check_block(block)?;
         }
         // SAFETY: the `N` bytes lie within the `len` bytes at `data`, as tested above.
         Ok(unsafe { self.data.add(at).cast::<[u8; N]>().read() })
+    }
+
+    /// Asks the processor to load the byte at `at`. Nothing is read, so any position will do.
+    #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+    pub fn prefetch(&self, at: usize) {
+        // SAFETY: every x86-64 processor has the instruction, and it faults on no address.
+        #[cfg(target_arch = "x86_64")]
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(self.data.wrapping_add(at).cast());
+        }
     }
 
     /// The little-endian word at any byte position.
@@ -175,9 +191,10 @@ impl Region {
         self.array(at).map(u64::from_le_bytes)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn bytes(&self, range: Range<usize>) -> Result<&[u8]> {
-        let data = &self.storage.bytes()[self.archive.start..][..self.len];
+        // SAFETY: `data` points to `len` bytes, which `storage` keeps alive and unchanged.
+        let data = unsafe { std::slice::from_raw_parts(self.data, self.len) };
         let bytes = data.get(range.clone()).ok_or_else(|| self.out_of_range())?;
         self.check(range)?;
         Ok(bytes)
@@ -195,10 +212,10 @@ impl Region {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn check(&self, range: Range<usize>) -> Result<()> {
         for block in range.start / BLOCK..range.end.div_ceil(BLOCK) {
-            if self.checked[block / 64].load(Relaxed) >> (block % 64) & 1 == 0 {
+            if !self.checked[block].load(Relaxed) {
                 self.check_block(block)?;
             }
         }
@@ -212,8 +229,17 @@ impl Region {
         if !block_is_intact(archive, checksums, block) {
             return Err(self.malformed(&format!("the checksum of block {block} does not match")));
         }
-        self.checked[block / 64].fetch_or(1 << (block % 64), Relaxed);
-        self.storage.count_touch();
+        self.checked[block].store(true, Relaxed);
+        if self.storage.count_touch() > TOUCHES_BEFORE_BATCHES {
+            // A neighbour that fails stays unchecked, and is reported only if it is needed.
+            let first = block - block % BATCH;
+            for (checked, block) in self.checked[first..].iter().zip(first..first + BATCH) {
+                if !checked.load(Relaxed) && block * BLOCK < archive.len() && block_is_intact(archive, checksums, block)
+                {
+                    checked.store(true, Relaxed);
+                }
+            }
+        }
         Ok(())
     }
 

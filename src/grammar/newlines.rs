@@ -47,9 +47,15 @@ impl Newlines {
         Ok(Newlines { counts: packed(Kind::Newlines)?, marks: packed(Kind::NewlineMarks)? })
     }
 
+    /// The line feeds in a symbol's string.
+    #[inline(always)]
+    pub fn of(&self, symbol: u32) -> Result<u32> {
+        self.counts.get32(symbol)
+    }
+
     /// The line feeds in the first `offset` bytes of a symbol's string.
     pub fn before(&self, grammar: &Grammar, mut symbol: u32, mut offset: u32) -> Result<u64> {
-        let count = |symbol| self.counts.get32(symbol).map(u64::from);
+        let count = |symbol| self.of(symbol).map(u64::from);
         if offset >= grammar.len(symbol)? {
             return count(symbol);
         }

@@ -42,7 +42,7 @@ pub(crate) struct Grammar {
     short_strings: Region,
     jumps: Packed,
     /// The symbols below this are short.
-    pub(super) short: u32,
+    pub short: u32,
     repeat_flag: u32,
 }
 
@@ -100,6 +100,16 @@ impl Grammar {
         Ok((tagged & (self.repeat_flag - 1), tagged >= self.repeat_flag))
     }
 
+    #[inline(always)]
+    pub fn prefetch_slot(&self, slot: u32) {
+        self.symbols.prefetch(slot);
+    }
+
+    #[inline(always)]
+    pub fn prefetch_end(&self, slot: u32) {
+        self.ends.prefetch(slot);
+    }
+
     /// Where a slot ends in its owner's string.
     #[inline(always)]
     pub fn end(&self, slot: u32) -> Result<u32> {
@@ -126,7 +136,7 @@ impl Grammar {
 
     /// The string of a short symbol, first byte lowest and with junk above it, and its length.
     #[inline(always)]
-    pub(super) fn short_string(&self, symbol: u32) -> Result<(u64, u32)> {
+    pub fn short_string(&self, symbol: u32) -> Result<(u64, u32)> {
         let word = self.short_strings.word(8 * symbol as usize)?;
         if word < 1 << 8 {
             return Err(self.short_strings.malformed("a string is empty"));

@@ -81,7 +81,7 @@ impl Index {
 
     pub(crate) fn text_hits(&self, pattern: Pattern, with_stored: bool) -> Result<TextHits<'_>> {
         let stored = if with_stored { self.pieces().stored()? } else { 0..0 };
-        Ok(TextHits { index: self, pattern, next_segment: 0, climb: None, stored, scanned: (0, Vec::new()) })
+        Ok(TextHits { index: self, pattern, next_segment: 0, climb: None, stored, found: Vec::with_capacity(32) })
     }
 
     #[inline(always)]
@@ -102,40 +102,39 @@ pub(crate) struct TextHits<'a> {
     /// The segment being listed, and its first text.
     climb: Option<(Climb<'a>, u32)>,
     stored: Range<u32>,
-    /// The stored text scanned last, and what is left of its offsets.
-    scanned: (u32, Vec<u32>),
+    /// The hits that are found and not yet given.
+    found: Vec<(u32, u32)>,
 }
 
 impl TextHits<'_> {
     /// The next text and offset, in no particular order.
     #[inline(always)]
     pub fn next(&mut self) -> Result<Option<(u32, u32)>> {
-        loop {
-            if let Some((climb, first)) = &mut self.climb {
-                while let Some((number, offset)) = climb.next()? {
-                    let text = first.saturating_add(number);
-                    if offset < self.index.pieces().text(text)?.len {
-                        return Ok(Some((text, offset)));
-                    }
-                }
-            }
-            if let Some(offset) = self.scanned.1.pop() {
-                return Ok(Some((self.scanned.0, offset)));
-            }
-            if !self.start_next()? {
-                return Ok(None);
-            }
-        }
+        while self.found.is_empty() && self.find_more()? {}
+        Ok(self.found.pop())
     }
 
+    /// False if nothing is left to search.
     #[inline(never)]
-    fn start_next(&mut self) -> Result<bool> {
-        self.climb = None;
-        if let Some(segment) = self.index.segment(self.next_segment) {
+    fn find_more(&mut self) -> Result<bool> {
+        if let Some((climb, first)) = &mut self.climb {
+            climb.fill(&mut self.found)?;
+            let (first, mut kept) = (*first, 0);
+            if self.found.is_empty() {
+                self.climb = None;
+            }
+            for at in 0..self.found.len() {
+                let (text, offset) = (first.saturating_add(self.found[at].0), self.found[at].1);
+                self.found[kept] = (text, offset);
+                kept += usize::from(offset < self.index.pieces().text(text)?.len);
+            }
+            self.found.truncate(kept);
+        } else if let Some(segment) = self.index.segment(self.next_segment) {
             self.climb = Some((segment.searcher()?.climb(&self.pattern)?, segment.texts()?.start));
             self.next_segment += 1;
         } else if let Some(text) = self.stored.next() {
-            self.scanned = (text, self.index.scan_stored(text, &Finder::new(self.pattern.bytes()))?);
+            let offsets = self.index.scan_stored(text, &Finder::new(self.pattern.bytes()))?;
+            self.found.extend(offsets.into_iter().map(|offset| (text, offset)));
         } else {
             return Ok(false);
         }

@@ -17,6 +17,7 @@ use std::sync::{Arc, Mutex};
 pub use entries::Entries;
 pub use info::{Info, SectionSize};
 pub use locate::{Occurrence, Occurrences};
+pub(crate) use read::Place;
 pub use read::Reader;
 pub use sorted::SortedOccurrences;
 

@@ -1,5 +1,7 @@
 //! Karp-Rabin fingerprints of a string's prefixes, modulo 2^61 - 1, with seven bytes to a digit.
 
+use crate::grammar::word_at;
+
 /// The lists are sorted by this many bytes of each string, so no prefix is longer.
 pub(super) const SORTED_BYTES: usize = 255;
 pub(super) const PRIME: u64 = (1 << 61) - 1;
@@ -40,10 +42,4 @@ impl<'a> Prefixes<'a> {
         let value = extend(self.whole[digits], self.base, digit(digits, rest) | 1 << (8 * rest));
         extend(value, self.base, len as u64)
     }
-}
-
-/// The eight bytes from `at`, the first of them lowest.
-#[inline(always)]
-pub(super) fn word_at(padded: &[u8], at: usize) -> u64 {
-    padded[at..].first_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes))
 }

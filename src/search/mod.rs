@@ -6,8 +6,11 @@
 //! follow from where each symbol is used.
 
 mod climb;
+mod compare;
 mod fingerprint;
+mod forks;
 mod lists;
+mod parents;
 mod pattern;
 mod periodic;
 mod primary;

@@ -12,7 +12,7 @@ use super::pattern::Part;
 use super::primary::Primary;
 use super::searcher::{Fold, Point};
 use crate::error::Result;
-use crate::grammar::Stack;
+use crate::grammar::Matcher;
 use crate::lyndon::common_prefix;
 
 impl Searcher {
@@ -33,7 +33,7 @@ impl Searcher {
         &self,
         left: Part,
         right: Part,
-        stack: &mut Stack,
+        matcher: &mut Matcher,
         out: &mut Vec<Primary>,
     ) -> Result<()> {
         let levels = self.plain_levels as usize;
@@ -42,15 +42,15 @@ impl Searcher {
             for (period, extent) in powers(far.bytes(), near.len, levels) {
                 let power = far.at_most(levels * period);
                 let (left_part, right_part) = if fold == Fold::Left { (near, power) } else { (power, near) };
-                self.matching_points(left_part, right_part, stack, &mut points)?;
+                self.matching_points(left_part, right_part, matcher, &mut points)?;
                 for &point in points.iter().filter(|point| point.fold == fold) {
                     let (stored_period, copies) = self.repeat_of(point)?;
                     if stored_period as usize != period {
                         continue;
                     }
                     let mut matched = |part| match fold {
-                        Fold::Left => self.compare::<false>(point, part, stack).map(|(matched, _)| matched),
-                        _ => self.compare::<true>(point, part, stack).map(|(matched, _)| matched),
+                        Fold::Left => self.compare::<false>(point, part, matcher).map(|(matched, _)| matched),
+                        _ => self.compare::<true>(point, part, matcher).map(|(matched, _)| matched),
                     };
                     // The copies must make up what the plain levels lack of the periodic stretch.
                     let lacking = extent - matched(far.at_most(extent))?;

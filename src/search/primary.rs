@@ -5,11 +5,11 @@ use super::pattern::Part;
 use super::searcher::{Fold, Point};
 use super::{Pattern, Searcher};
 use crate::error::Result;
-use crate::grammar::Stack;
+use crate::grammar::Matcher;
 use crate::succinct::accelerated;
 
 /// So few candidates are compared one by one, which beats searching the other list and the grid.
-const FEW: usize = 8;
+const FEW: usize = 3;
 
 /// `copies` occurrences, `period` bytes apart, the first `shift` bytes after the start of `slot`.
 #[derive(Clone, Copy)]
@@ -44,10 +44,10 @@ impl Searcher {
     }
 
     pub(super) fn primaries(&self, pattern: &Pattern) -> Result<Vec<Primary>> {
-        let (mut primaries, mut points, mut stack) = (Vec::new(), Vec::new(), Stack::default());
+        let (mut primaries, mut points, mut matcher) = (Vec::new(), Vec::new(), Matcher::default());
         for &split in &pattern.splits {
             let (left, right) = pattern.parts(split);
-            self.matching_points(left, right, &mut stack, &mut points)?;
+            self.matching_points(left, right, &mut matcher, &mut points)?;
             primaries.reserve(points.len());
             for &point in &points {
                 if point.fold == Fold::None {
@@ -56,7 +56,7 @@ impl Searcher {
                     primaries.extend(self.in_every_copy(point, left.len, right.len)?);
                 }
             }
-            self.periodic_primaries(left, right, &mut stack, &mut primaries)?;
+            self.periodic_primaries(left, right, &mut matcher, &mut primaries)?;
         }
         Ok(primaries)
     }
@@ -67,7 +67,7 @@ impl Searcher {
         &self,
         left: Part,
         right: Part,
-        stack: &mut Stack,
+        matcher: &mut Matcher,
         points: &mut Vec<Point>,
     ) -> Result<()> {
         points.clear();
@@ -78,7 +78,7 @@ impl Searcher {
                 let mut ranges = [None, None];
                 for back in if left.len > right.len { [true, false] } else { [false, true] } {
                     let range =
-                        if back { self.range::<true>(left, stack)? } else { self.range::<false>(right, stack)? };
+                        if back { self.range::<true>(left, matcher)? } else { self.range::<false>(right, matcher)? };
                     let is_few = range.len() <= FEW;
                     ranges[usize::from(!back)] = Some(range);
                     if is_few {
@@ -98,8 +98,8 @@ impl Searcher {
                 points.reserve(ranks.len());
                 for rank in ranks {
                     let point = self.point(rank)?;
-                    if (!check_left || self.starts_with::<true>(point, left, stack)?)
-                        && (!check_right || self.starts_with::<false>(point, right, stack)?)
+                    if (!check_left || self.starts_with::<true>(point, left, matcher)?)
+                        && (!check_right || self.starts_with::<false>(point, right, matcher)?)
                     {
                         points.push(point);
                     }

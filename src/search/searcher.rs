@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::forks::Forks;
+use super::lists::List;
 use super::sort::sorted_list;
 use super::trie::{self, Trie};
 use crate::container::{Kind, Sink, Source};
@@ -89,6 +91,8 @@ pub(crate) fn write(flat: &Flat, texts: &[TextRoots], tuning: Tuning, sink: &mut
     sink(Kind::Uses, uses.region)?;
     sink(Kind::Points, points.region)?;
     sink(Kind::Grid, grid?.region)?;
+    sink(Kind::RightForks, right.forks)?;
+    sink(Kind::LeftForks, left.forks)?;
     sink(Kind::RightTrie, right_trie)?;
     sink(Kind::LeftTrie, left_trie)
 }
@@ -132,8 +136,8 @@ pub(crate) struct Searcher {
     uses: Packed,
     points: Packed,
     pub(super) grid: Wavelet,
-    pub(super) right_trie: Trie,
-    pub(super) left_trie: Trie,
+    pub(super) right: List,
+    pub(super) left: List,
     root_marks: RankedBits,
     root_starts: Packed,
     /// The length of all texts and overlaps, which bounds the occurrences of any pattern.
@@ -145,6 +149,9 @@ pub(crate) struct Searcher {
 impl Searcher {
     pub fn open(grammar: Arc<Grammar>, plain_levels: u32, source: &Source) -> Result<Searcher> {
         let packed = |kind| Packed::open(source(kind)?);
+        let list = |trie, forks| -> Result<_> {
+            Ok(List { trie: Trie::open(source(trie)?)?, forks: Forks::open(source(forks)?)? })
+        };
         let roots = packed(Kind::Roots)?;
         Ok(Searcher {
             grammar,
@@ -154,8 +161,8 @@ impl Searcher {
             uses: packed(Kind::Uses)?,
             points: packed(Kind::Points)?,
             grid: Wavelet::open(source(Kind::Grid)?)?,
-            right_trie: Trie::open(source(Kind::RightTrie)?)?,
-            left_trie: Trie::open(source(Kind::LeftTrie)?)?,
+            right: list(Kind::RightTrie, Kind::RightForks)?,
+            left: list(Kind::LeftTrie, Kind::LeftForks)?,
             root_marks: RankedBits { region: source(Kind::RootMarks)? },
             root_starts: packed(Kind::RootStarts)?,
             text_bytes: roots.scalars()[0].min(2 * u64::from(roots.len()) * u64::from(MAX_TEXT)),
@@ -166,7 +173,7 @@ impl Searcher {
 
     /// The choices that this segment was built with.
     pub fn tuning(&self) -> Tuning {
-        Tuning { base: self.right_trie.base, sample_bits: self.right_trie.sample_bits, low_bits: self.grid.low_bits }
+        Tuning { base: self.right.trie.base, sample_bits: self.right.trie.sample_bits, low_bits: self.grid.low_bits }
     }
 
     #[inline(always)]
@@ -184,6 +191,23 @@ impl Searcher {
             _ => Fold::Right,
         };
         Ok(Point { slot: (value & low_mask(slot_bits)) as u32, fold })
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_point(&self, rank: u32) {
+        self.points.prefetch(rank);
+    }
+
+    /// Starts loading what tells where `slot` lies.
+    #[inline(always)]
+    pub(super) fn prefetch_place(&self, slot: u32) {
+        self.owners.prefetch(slot);
+        self.grammar.prefetch_end(slot.wrapping_sub(1));
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_uses(&self, symbol: u32) {
+        self.uses.prefetch(symbol.wrapping_mul(2));
     }
 
     /// The symbol whose body holds `slot`.
@@ -205,10 +229,11 @@ impl Searcher {
     pub(super) fn uses_of(&self, symbol: u32) -> Result<[Range<u32>; 2]> {
         let (left, right) = self.uses.pair(symbol.wrapping_mul(2))?;
         let bits = bit_width(self.point_count().into());
-        Ok([left, right].map(|value| {
-            let start = (value & low_mask(bits)) as u32;
-            start..start.saturating_add((value >> bits) as u32)
-        }))
+        let range = |value: u64| {
+            let (start, count) = (value & low_mask(bits), value >> bits);
+            (start + count <= self.point_count().into()).then_some(start as u32..(start + count) as u32)
+        };
+        range(left).zip(range(right)).map(Into::into).ok_or_else(|| self.uses_disagree())
     }
 
     /// The texts whose root is `symbol`.

@@ -7,11 +7,17 @@
 use rayon::prelude::*;
 
 use super::fingerprint::SORTED_BYTES;
+use super::forks::{self, Fork};
+use crate::container::Region;
 use crate::grammar::{Flat, TERMINALS};
 
 /// An entry is this many bytes of a string, how many of them there are, and the child's number.
 const KEY_BYTES: u32 = 11;
 const HEAD_BYTES: u32 = 16;
+/// A sorted entry is the child's number under the byte and depth of its fork, or under one of these:
+/// it has the same string as the one before, or the same so far.
+const TIED: u128 = 1 << 48;
+const OPEN: u128 = 1 << 49;
 /// Below this size a run of entries is not worth sharing between threads.
 const PARALLEL: usize = 1 << 12;
 
@@ -20,6 +26,8 @@ pub(super) struct SortedList {
     pub slots: Vec<u32>,
     /// The first rank and the number of the points whose child is each symbol.
     pub uses: Vec<(u32, u32)>,
+    pub forks: Region,
+    /// The strings of the forks whose number has `sample_bits` low zero bits.
     pub samples: Vec<Vec<u8>>,
 }
 
@@ -119,18 +127,25 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
 
     /// Sorts entries that agree in their first `skip` bytes. It recurses at most 24 deep.
     fn sort(&self, entries: &mut [u128], skip: u32, stack: &mut Vec<Frame>) {
-        let same_key = |a: &u128, b: &u128| a >> 32 == b >> 32;
-        let is_open = |run: &&mut [u128]| run.len() > 1 && key_len(run[0]) == KEY_BYTES;
         let fill = |stack: &mut Vec<Frame>, entry: &mut u128| *entry = self.entry(*entry as u32, skip, stack);
+        let is_joined = |_: &u128, entry: &u128| entry & OPEN != 0;
+        let sort_run = |stack: &mut Vec<Frame>, run: &mut [u128]| {
+            if run.len() > 1 {
+                let fork = run[0] >> 32 << 32;
+                self.sort(run, skip + KEY_BYTES, stack);
+                run[0] = fork | u128::from(run[0] as u32);
+            }
+        };
         if entries.len() < PARALLEL {
             entries.iter_mut().for_each(|entry| fill(stack, entry));
             entries.sort_unstable();
-            entries.chunk_by_mut(same_key).filter(is_open).for_each(|run| self.sort(run, skip + KEY_BYTES, stack));
+            mark_forks(entries, skip);
+            entries.chunk_by_mut(is_joined).for_each(|run| sort_run(stack, run));
         } else {
             entries.par_iter_mut().for_each_init(Vec::new, fill);
             entries.par_sort_unstable();
-            let runs = entries.par_chunk_by_mut(same_key).filter(is_open);
-            runs.for_each_init(Vec::new, |stack, run| self.sort(run, skip + KEY_BYTES, stack));
+            mark_forks(entries, skip);
+            entries.par_chunk_by_mut(is_joined).for_each_init(Vec::new, sort_run);
         }
     }
 
@@ -151,6 +166,20 @@ fn key_len(entry: u128) -> u32 {
     u32::from((entry >> 32) as u8)
 }
 
+/// Replaces the key of each sorted entry by how it stands to the one before.
+fn mark_forks(entries: &mut [u128], skip: u32) {
+    let mut previous = 0;
+    for entry in entries {
+        let shared = ((previous ^ *entry).leading_zeros() / 8).min(key_len(previous));
+        let mark = match shared {
+            KEY_BYTES => OPEN,
+            _ if shared == key_len(*entry) && previous != 0 => TIED,
+            _ => (u128::from(skip + shared) << 8 | *entry << (8 * shared) >> 120) << 32,
+        };
+        previous = std::mem::replace(entry, mark | u128::from(*entry as u32));
+    }
+}
+
 /// Sorts by left strings read backwards if `BACK`, and by right strings otherwise.
 pub(super) fn sorted_list<const BACK: bool>(flat: &Flat, sample_bits: u32) -> SortedList {
     let children = Children::<BACK>::new(flat);
@@ -165,11 +194,16 @@ pub(super) fn sorted_list<const BACK: bool>(flat: &Flat, sample_bits: u32) -> So
     }
     let mut entries: Vec<u128> = order.into_iter().map(u128::from).collect();
     children.sort(&mut entries, 0, &mut Vec::new());
-    let order: Vec<u32> = entries.iter().map(|&entry| entry as u32).collect();
+    let order: Vec<u64> = entries.iter().map(|&entry| entry as u64).collect();
     drop(entries);
 
     let mut slots = Vec::with_capacity(flat.slots.len() + TERMINALS as usize - flat.starts.len());
-    for child in order {
+    let mut forks = Vec::with_capacity(order.len());
+    for entry in order {
+        if entry & TIED as u64 == 0 {
+            forks.push(Fork { rank: slots.len() as u32, depth: (entry >> 40) as u8, byte: (entry >> 32) as u8 });
+        }
+        let child = entry as u32;
         match uses.get_mut(child as usize) {
             Some((start, count)) => {
                 *start = slots.len() as u32;
@@ -184,7 +218,8 @@ pub(super) fn sorted_list<const BACK: bool>(flat: &Flat, sample_bits: u32) -> So
             *count += 1;
         }
     }
-    let sample = |stack: &mut _, run: &[u32]| children.string(children.of_point(run[0] as usize), stack);
-    let samples = slots.par_chunks(1 << sample_bits).map_init(Vec::new, sample).collect();
-    SortedList { slots, uses, samples }
+    let child = |fork: &Fork| children.of_point(slots[fork.rank as usize] as usize);
+    let sample = |stack: &mut _, run: &[Fork]| children.string(child(&run[0]), stack);
+    let samples = forks.par_chunks(1 << sample_bits).map_init(Vec::new, sample).collect();
+    SortedList { forks: forks::build(&forks, slots.len() as u32), slots, uses, samples }
 }

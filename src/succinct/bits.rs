@@ -29,10 +29,12 @@ pub(super) fn encode(len: usize, mut bit: impl FnMut(usize) -> bool, out: &mut V
 /// The bit at `index` and the number of ones before it, for bits encoded from byte `start`.
 #[inline(always)]
 pub(super) fn rank(region: &Region, start: usize, index: u32) -> Result<(bool, u32)> {
-    let (cell, bit) = (index as usize / CELL_BITS, index as usize % CELL_BITS);
-    let cell = u128::from_le_bytes(region.array(start + cell * CELL_BYTES)?);
-    let before = (cell & ((1 << bit) - 1)).count_ones();
-    Ok((cell >> bit & 1 != 0, before.wrapping_add((cell >> CELL_BITS) as u32)))
+    let (cell, bit) = (index / CELL_BITS as u32, index % CELL_BITS as u32);
+    let cell = u128::from_le_bytes(region.array(start + cell as usize * CELL_BYTES)?);
+    let (low, high) = (cell as u64, (cell >> 64) as u64);
+    let (word, passed) = std::hint::select_unpredictable(bit < 64, (low, 0), (high, low.count_ones()));
+    let before = passed + (word & super::low_mask(bit % 64)).count_ones();
+    Ok((word >> (bit % 64) & 1 != 0, before.wrapping_add((high >> 32) as u32)))
 }
 
 /// A section that holds one run of bits.
@@ -45,6 +47,11 @@ impl RankedBits {
         let mut bytes = Vec::with_capacity(encoded_len(len));
         encode(len, bit, &mut bytes);
         RankedBits { region: Region::new(&[len as u64], bytes) }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, index: u32) {
+        self.region.prefetch(index as usize / CELL_BITS * CELL_BYTES);
     }
 
     /// The bit at `index` and the number of ones before it.

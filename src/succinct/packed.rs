@@ -1,8 +1,8 @@
 //! An array of integers below 2^57 with O(1) access.
 //!
-//! Each group of 64 values stores its minimum once and the differences at the group's own width,
-//! so sorted or clustered values cost far less than lg(max) bits. A group's header costs one more
-//! bit a value.
+//! Each group of 256 values stores its minimum once and the differences at the group's own width,
+//! so sorted or clustered values cost far less than lg(max) bits. A group's header costs a
+//! quarter of a bit a value.
 
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ use super::{bit_width, low_mask};
 use crate::container::Region;
 use crate::error::Result;
 
-const GROUP: usize = 64;
+const GROUP: usize = 256;
 /// The widest value that one unaligned word holds at any bit position.
 const MAX_WIDTH: u32 = 57;
 
@@ -89,7 +89,7 @@ impl Packed {
         let headers = u128::from_le_bytes(self.region.array(index as usize / GROUP * 8)?);
         let (base, word, next_word) = (headers as u32, (headers >> 32) as u32, (headers >> 96) as u32);
         // A forged width gives wrong values, as forged values would, but never a wild read.
-        let width = next_word.wrapping_sub(word) % 64;
+        let width = next_word.wrapping_sub(word) / (GROUP as u32 / 64) % 64;
         Ok((base.into(), word as usize * 64 + index as usize % GROUP * width as usize, width))
     }
 
@@ -102,6 +102,14 @@ impl Packed {
     pub fn get(&self, index: u32) -> Result<u64> {
         let (base, bit, width) = self.find(index)?;
         Ok(base + self.bits(bit, width)?)
+    }
+
+    /// Starts loading the value at `index`, for a caller that has other work to do meanwhile.
+    #[inline(always)]
+    pub fn prefetch(&self, index: u32) {
+        if let Ok((_, bit, _)) = self.find(index) {
+            self.region.prefetch(bit / 8);
+        }
     }
 
     /// A value of an array that holds only 32-bit ones.
@@ -144,7 +152,8 @@ mod tests {
     #[test]
     fn values_of_every_width_come_back_at_boundary_lengths() {
         let mut rng = fastrand::Rng::with_seed(2);
-        for (len, width) in [0, 1, 63, 64, 65, 128, 200].into_iter().flat_map(|len| (0..=56).map(move |w| (len, w))) {
+        for (len, width) in [0, 1, 255, 256, 257, 512, 600].into_iter().flat_map(|len| (0..=56).map(move |w| (len, w)))
+        {
             let base = rng.u64(..1 << width);
             let values: Vec<u64> = (0..len).map(|_| base + rng.u64(..1 << width)).collect();
             let packed = Packed::open(Packed::build(values.iter().copied()).region).unwrap();

@@ -81,6 +81,30 @@ impl Wavelet {
             index = std::hint::select_unpredictable(bit, below[1], below[0]);
             high = high << 1 | u32::from(bit);
         }
+        self.value(high, index)
+    }
+
+    /// Replaces each position by its value. It goes level by level, so that the loads overlap.
+    #[inline(always)]
+    pub fn get_all(&self, positions: &mut [u32]) -> Result<()> {
+        for batch in positions.chunks_mut(64) {
+            let mut highs = [0u32; 64];
+            for level in 0..self.levels {
+                for (index, high) in batch.iter_mut().zip(&mut highs) {
+                    let (bit, below) = self.descend(level, *index)?;
+                    *index = std::hint::select_unpredictable(bit, below[1], below[0]);
+                    *high = *high << 1 | u32::from(bit);
+                }
+            }
+            for (index, high) in batch.iter_mut().zip(highs) {
+                *index = self.value(high, *index)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn value(&self, high: u32, index: u32) -> Result<u32> {
         Ok(high << self.low_bits | u32::from(u16::from_le_bytes(self.region.array(self.low_position(index))?)))
     }
 
@@ -143,6 +167,9 @@ mod tests {
             rng.shuffle(&mut values);
             let wavelet = Wavelet::build(values.clone(), low_bits).unwrap();
             assert!((0..len).all(|at| wavelet.get(at).unwrap() == values[at as usize]));
+            let mut all = Vec::from_iter(0..len);
+            wavelet.get_all(&mut all).unwrap();
+            assert_eq!(all, values);
             for _ in 0..40.min(len) {
                 let mut range = || {
                     let start = rng.u32(..len);
