@@ -1,1 +1,54 @@
-//! Not written yet.
+//! Finds the lines that match regular expressions, as ripgrep does in the original files.
+//!
+//! A [`Query`] is compiled once from patterns and [`Options`]. A [`Search`] runs it on one index,
+//! and gives the documents in order and the [`Line`]s of each.
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//!
+//! use lyndex::grep::{Options, Query, Search};
+//!
+//! # let directory = tempfile::tempdir()?;
+//! # let path = directory.path().join("releases.ldx");
+//! # let mut builder = lyndex::Builder::create(&path, lyndex::BuildOptions::default())?;
+//! # builder.add_bytes("1.0/config.py", "DEBUG = True\n")?;
+//! # builder.add_bytes("1.1/config.py", "DEBUG = True\nTRACE = False\n")?;
+//! # builder.finish()?;
+//! let index = lyndex::Index::open(&path)?;
+//! let query = Query::new([r"\w+ = false"], Options::default().ignore_case(true))?;
+//! let mut search = Search::new(&index, &query)?;
+//! let mut found = Vec::new();
+//! while let Some(entry) = search.next_document()? {
+//!     search.lines(|line| {
+//!         let name = lyndex::escape_name(entry.name());
+//!         found.push(format!("{name}:{}:{}", line.number(), line.content().escape_ascii()));
+//!         ControlFlow::Continue(())
+//!     })?;
+//! }
+//! assert_eq!(found, ["1.1/config.py:2:TRACE = False"]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+// `literals` and `plan` decide where to look. `examine` and `rules` find the selected lines of one
+// text, which `findings` keeps for every document that has that text. `search` puts a document's
+// lines together, and leaves to `stream` the documents that must be decoded.
+mod context;
+mod examine;
+mod findings;
+mod line;
+mod literals;
+mod options;
+mod plan;
+mod query;
+mod queue;
+mod rules;
+mod search;
+mod stream;
+mod window;
+
+pub use line::{Ending, Line};
+pub use options::Options;
+#[cfg(test)]
+pub(crate) use options::Tuning;
+pub use query::Query;
+pub use search::Search;

@@ -1,0 +1,117 @@
+//! What a query selects, and how much of it a search reports.
+
+/// The choices of a [`Query`](super::Query). Each is off by default, and names its flag in ripgrep.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    pub(super) fixed_strings: bool,
+    pub(super) ignore_case: bool,
+    pub(super) smart_case: bool,
+    pub(super) whole_words: bool,
+    pub(super) whole_lines: bool,
+    pub(super) invert: bool,
+    pub(super) crlf: bool,
+    pub(super) binary_as_text: bool,
+    pub(super) encoding: Option<String>,
+    pub(super) before: usize,
+    pub(super) after: usize,
+    pub(super) max_count: Option<u64>,
+    pub(super) every_document: bool,
+    pub(super) threads: usize,
+    pub(crate) tuning: Tuning,
+}
+
+/// Choices that change only the time and memory of a search. Tests vary them to reach every path.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tuning {
+    /// Literals are worth locating if they occur at most once for so many rules.
+    pub rules_per_located: u64,
+    /// They are worth narrowing the texts by if they occur at most once for so many.
+    pub rules_per_narrowing: u64,
+    /// Reading the line at one occurrence costs as much as examining so many bytes of a text.
+    pub bytes_per_hit: usize,
+    /// The least work, in bytes, that pays for starting a thread.
+    pub bytes_per_thread: usize,
+    /// The memory for selected lines that later documents may hold too.
+    pub kept_bytes: usize,
+}
+
+impl Default for Tuning {
+    fn default() -> Tuning {
+        Tuning {
+            rules_per_located: 32,
+            rules_per_narrowing: 4,
+            bytes_per_hit: 1 << 10,
+            bytes_per_thread: 256 << 10,
+            kept_bytes: 48 << 20,
+        }
+    }
+}
+
+impl Options {
+    /// Takes the patterns as plain strings (`-F`).
+    pub fn fixed_strings(self, fixed_strings: bool) -> Options {
+        Options { fixed_strings, ..self }
+    }
+
+    /// Ignores letter case, by Unicode's simple folding (`-i`). A FASTA index always does.
+    pub fn ignore_case(self, ignore_case: bool) -> Options {
+        Options { ignore_case, ..self }
+    }
+
+    /// Ignores letter case unless a pattern has a capital letter (`-S`).
+    pub fn smart_case(self, smart_case: bool) -> Options {
+        Options { smart_case, ..self }
+    }
+
+    /// Admits only matches with no word character on either side (`-w`).
+    pub fn whole_words(self, whole_words: bool) -> Options {
+        Options { whole_words, ..self }
+    }
+
+    /// Admits only matches of a whole line (`-x`).
+    pub fn whole_lines(self, whole_lines: bool) -> Options {
+        Options { whole_lines, ..self }
+    }
+
+    /// Selects the lines that do not match (`-v`).
+    pub fn invert(self, invert: bool) -> Options {
+        Options { invert, ..self }
+    }
+
+    /// Counts a carriage return before a line feed as part of the line's end (`--crlf`).
+    pub fn crlf(self, crlf: bool) -> Options {
+        Options { crlf, ..self }
+    }
+
+    /// Searches documents that hold a NUL byte like any other (`-a`).
+    pub fn binary_as_text(self, binary_as_text: bool) -> Options {
+        Options { binary_as_text, ..self }
+    }
+
+    /// Decodes documents from the encoding with this WHATWG label, such as `latin1` (`-E`). The
+    /// default, `auto`, goes by byte-order marks alone, and `none` ignores even those.
+    pub fn encoding(self, label: impl Into<String>) -> Options {
+        Options { encoding: Some(label.into()), ..self }
+    }
+
+    /// Also reports so many lines before and after each selected line (`-B`, `-A`).
+    pub fn context(self, before: usize, after: usize) -> Options {
+        Options { before, after, ..self }
+    }
+
+    /// Leaves each document after so many selected lines and their context (`-m`).
+    pub fn max_count(self, lines: u64) -> Options {
+        Options { max_count: Some(lines), ..self }
+    }
+
+    /// Visits the documents without a selected line too, as `--files-without-match` needs.
+    pub fn every_document(self, every_document: bool) -> Options {
+        Options { every_document, ..self }
+    }
+
+    /// Uses at most so many threads (`-j`). The default, zero, is one for each core.
+    pub fn threads(self, threads: usize) -> Options {
+        Options { threads, ..self }
+    }
+}

@@ -1,0 +1,263 @@
+//! One query on one index: visits the documents in order, and puts together the lines of each from
+//! what was found in its texts.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
+
+use super::context::Reporter;
+use super::examine::{Found, Shared};
+use super::findings::Findings;
+use super::line::Take;
+use super::plan::{Lead, Plan};
+use super::query::Decoding;
+use super::queue::Queue;
+use super::rules::Verdicts;
+use super::window::Window;
+use super::{Ending, Line, Query, stream};
+use crate::catalog::{Entry, Text};
+use crate::error::{Error, Result};
+use crate::grammar::Stack;
+use crate::index::{Index, Reader};
+
+/// A batch looks no further ahead than so many documents.
+const LOOKAHEAD: usize = 1 << 15;
+const UTF8_MARK_BYTES: u64 = 3;
+
+/// A [`Query`] running on an index. It works as results are asked for, in bounded memory apart from
+/// the longest line. See the [module](super) for an example.
+pub struct Search {
+    texts: Texts,
+    reader: Reader,
+    current: Option<u32>,
+    /// How the streamed documents without a selected line ended, by their rows of texts.
+    fruitless: HashMap<Vec<u32>, Ending>,
+}
+
+/// How a document is searched.
+#[derive(PartialEq, Eq)]
+enum Route {
+    Indexed,
+    Binary,
+    Decoded,
+}
+
+impl Search {
+    /// Plans `query` for `index`.
+    pub fn new(index: &Index, query: &Query) -> Result<Search> {
+        let query = if index.is_fasta() { query.ignoring_case()? } else { query.clone() };
+        let plan = Plan::new(index, &query)?;
+        let documents = match query.options.max_count {
+            Some(0) => Some(Vec::new()),
+            _ if query.options.every_document => None,
+            _ => plan.documents(index, query.decoding)?,
+        };
+        let texts = Texts {
+            shared: Arc::new(Shared { index: index.clone(), query, plan, verdicts: Verdicts::new(index) }),
+            queue: Queue::new(index, documents),
+            findings: Findings::new(index.pieces().text_count()),
+        };
+        Ok(Search { texts, reader: index.reader(), current: None, fruitless: HashMap::new() })
+    }
+
+    /// Leaves out the documents whose names `admits` refuses, without reading them.
+    #[must_use]
+    pub fn filter(mut self, admits: impl FnMut(&[u8]) -> bool + Send + 'static) -> Search {
+        self.texts.queue.filter = Some(Box::new(admits));
+        self
+    }
+
+    /// The plan, as lines for people to read. Their wording may change.
+    pub fn explain(&self) -> String {
+        self.texts.shared.plan.explain(&self.texts.shared.index)
+    }
+
+    /// How many documents could hide a match, because the patterns are not ASCII, those documents
+    /// are text but not UTF-8, and no encoding was chosen.
+    pub fn undecoded_documents(&self) -> u64 {
+        let Shared { index, query, .. } = &*self.texts.shared;
+        if query.decoding == Decoding::ByMark && query.needs_utf8() { index.pieces().legacy_documents() } else { 0 }
+    }
+
+    /// Moves to the next document that has a selected line.
+    pub fn next_document(&mut self) -> Result<Option<Entry>> {
+        self.current = None;
+        let shared = Arc::clone(&self.texts.shared);
+        while let Some((document, entry)) = self.texts.queue.pop()? {
+            let mut is_wanted = shared.query.options.every_document;
+            if !is_wanted {
+                self.run(&shared, document, &mut |_| {
+                    is_wanted = true;
+                    ControlFlow::Break(())
+                })?;
+            }
+            if is_wanted {
+                let entry = entry.map_or_else(|| self.texts.queue.entry(document), Ok)?;
+                self.current = Some(document);
+                return Ok(Some(entry));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Passes to `take`, in order and until it breaks, the selected lines and the context of the
+    /// document that [`next_document`](Self::next_document) has just returned.
+    pub fn lines(&mut self, mut take: impl FnMut(&Line) -> ControlFlow<()>) -> Result<Ending> {
+        let document =
+            self.current.ok_or_else(|| Error::invalid("the search is at no document; call `next_document`"))?;
+        self.run(&Arc::clone(&self.texts.shared), document, &mut take)
+    }
+
+    fn run(&mut self, shared: &Shared, document: u32, take: &mut Take) -> Result<Ending> {
+        let pieces = shared.index.pieces();
+        let row = pieces.of_document(document)?;
+        match route(shared, row.clone())? {
+            Route::Indexed => return self.run_indexed(shared, document, row, take),
+            Route::Binary if shared.is_binary(pieces.text(pieces.text_of(row.start)?)?) => {
+                if let Some(nul) = self.texts.found(row.start..row.start + 1)?.early_nul {
+                    return Ok(Ending { searched: 0, binary_offset: Some(nul.into()) });
+                }
+            }
+            _ => {}
+        }
+        let texts = row.map(|piece| pieces.text_of(piece)).collect::<Result<Vec<u32>>>()?;
+        if let Some(ending) = self.fruitless.get(&texts) {
+            return Ok(*ending);
+        }
+        let (len, mut is_fruitless) = (pieces.document_len(document)?, true);
+        let ending = stream::search(&shared.query, &mut self.reader, document, len, &mut |line| {
+            is_fruitless = false;
+            take(line)
+        })?;
+        if is_fruitless {
+            self.fruitless.insert(texts, ending);
+        }
+        Ok(ending)
+    }
+
+    /// A text's findings hold for its whole lines. A line that runs over the end of a piece, or that
+    /// starts with a byte-order mark, is read from the document and tested here.
+    fn run_indexed(&mut self, shared: &Shared, document: u32, row: Range<u32>, take: &mut Take) -> Result<Ending> {
+        let Shared { index, query, plan, .. } = shared;
+        let (pieces, len) = (index.pieces(), index.pieces().document_len(document)?);
+        let has_mark = len >= UTF8_MARK_BYTES
+            && query.decoding != Decoding::None
+            && pieces.text(pieces.text_of(row.start)?)?.has(Text::STARTS_WITH_UTF8_MARK);
+        let first = if has_mark { UTF8_MARK_BYTES } else { 0 };
+        let window = Window::new(first..len, |range, out: &mut Vec<u8>| {
+            self.reader.for_each_part(document, range, |part| {
+                out.extend_from_slice(part);
+                Ok(())
+            })
+        });
+        let mut reporter = Reporter::new(query, window, take);
+        // The lines that start before `done` are settled. The piece at hand has `feeds` before it.
+        let (mut start, mut done, mut feeds, mut is_cut) = (0, first, 0, has_mark);
+        for piece in row.clone() {
+            let number = pieces.text_of(piece)?;
+            let (own, is_last) = (pieces.text(number)?.len, piece + 1 == row.end);
+            let end = start + u64::from(own);
+            if end > len {
+                return Err(pieces.disagree());
+            }
+            let feeds_after = if is_last { 0 } else { feeds + index.newlines_before(number, own)? };
+            let is_cut_after = !is_last && !ends_line(index, number, own)?;
+            if !matches!(plan.lead(number), Lead::Nowhere) {
+                let check = |reporter: &mut Reporter<_>, at: u64, feeds: u64| -> Result<u64> {
+                    let line = reporter.window.line_at(at)?;
+                    if query.selector.selects(reporter.window.bytes(line.clone())) {
+                        reporter.select(line.start, feeds + 1, None)?;
+                    }
+                    Ok(line.end)
+                };
+                if is_cut && done <= start.max(first) && first < end {
+                    done = check(&mut reporter, start.max(first), feeds)?;
+                }
+                if done < end && !reporter.is_done {
+                    for (offset, feeds_here, bytes) in self.texts.found(piece..row.end)?.lines() {
+                        if start + offset >= done && (is_last || bytes.ends_with(b"\n")) {
+                            reporter.select(start + offset, feeds + feeds_here + 1, Some(bytes))?;
+                        }
+                        if reporter.is_done {
+                            break;
+                        }
+                    }
+                }
+                if is_cut_after && done < end && !reporter.is_done {
+                    done = check(&mut reporter, end - 1, feeds_after)?;
+                }
+            }
+            if reporter.is_done {
+                break;
+            }
+            (start, feeds, is_cut) = (end, feeds_after, is_cut_after);
+        }
+        reporter.finish()
+    }
+}
+
+impl std::fmt::Debug for Search {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Search").field("query", &self.texts.shared.query).finish_non_exhaustive()
+    }
+}
+
+fn ends_line(index: &Index, text: u32, own: u32) -> Result<bool> {
+    let mut last = Vec::new();
+    index.read_text(text, own - 1..own, &mut Stack::default(), &mut last).map(|()| last == b"\n")
+}
+
+fn route(shared: &Shared, row: Range<u32>) -> Result<Route> {
+    let (pieces, mut route) = (shared.index.pieces(), Route::Indexed);
+    for piece in row.clone() {
+        let text = pieces.text(pieces.text_of(piece)?)?;
+        if shared.query.decoding.changes(text, piece == row.start) {
+            return Ok(Route::Decoded);
+        }
+        if shared.is_binary(text) {
+            route = Route::Binary;
+        }
+    }
+    Ok(route)
+}
+
+/// The findings, and the queue from which they are filled ahead of need.
+struct Texts {
+    shared: Arc<Shared>,
+    queue: Queue,
+    findings: Findings,
+}
+
+impl Texts {
+    /// What the first of `wanted` holds. If that is unknown, it is examined along with the pieces
+    /// that will be wanted next.
+    fn found(&mut self, mut wanted: Range<u32>) -> Result<Arc<Found>> {
+        let (shared, pieces) = (&*self.shared, self.shared.index.pieces());
+        let needed = pieces.text_of(wanted.start)?;
+        if let Some(found) = self.findings.get(needed) {
+            return Ok(Arc::clone(found));
+        }
+        self.findings.make_room(shared, wanted.start)?;
+        let (mut batch, mut chosen, mut work, mut skipped) = (Vec::new(), HashSet::new(), 0, 0);
+        while work < self.findings.batch && skipped < LOOKAHEAD {
+            if let Some(piece) = wanted.next() {
+                let text = pieces.text_of(piece)?;
+                if self.findings.get(text).is_none() && chosen.insert(text) {
+                    work += shared.work(text, pieces.text(text)?);
+                    batch.push(text);
+                }
+                continue;
+            }
+            let Some(document) = self.queue.peek(skipped)? else { break };
+            let row = pieces.of_document(document)?;
+            skipped += 1;
+            wanted = match route(shared, row.clone())? {
+                Route::Indexed => row,
+                Route::Binary => row.start..row.start + 1,
+                Route::Decoded => 0..0,
+            };
+        }
+        self.findings.examine(shared, &batch, work)?;
+        self.findings.get(needed).cloned().ok_or_else(|| pieces.disagree())
+    }
+}
