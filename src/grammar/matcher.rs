@@ -84,7 +84,7 @@ impl<'a, const BACK: bool> Comparison<'a, BACK> {
         let (cell, key) = self.memory(symbol, at);
         if self.matcher.known[cell] != key {
             let body = self.grammar.body(symbol)?;
-            self.grammar.prefetch_slot(if BACK { body.end - 1 } else { body.start });
+            self.grammar.prefetch_slot(if BACK { body.end - 1 } else { body.start })?;
             self.matcher.claims.push(Claim { symbol, body, span: at..end });
         }
         Ok(end)

@@ -101,13 +101,14 @@ impl Grammar {
     }
 
     #[inline(always)]
-    pub fn prefetch_slot(&self, slot: u32) {
-        self.symbols.prefetch(slot);
+    pub fn prefetch_slot(&self, slot: u32) -> Result<()> {
+        self.symbols.prefetch(slot)
     }
 
+    /// Replaces each slot by its [`end`](Grammar::end).
     #[inline(always)]
-    pub fn prefetch_end(&self, slot: u32) {
-        self.ends.prefetch(slot);
+    pub fn ends_of(&self, slots: &mut [u64]) -> Result<()> {
+        self.ends.get_all(slots)
     }
 
     /// Where a slot ends in its owner's string.

@@ -36,7 +36,7 @@ impl Index {
         Ok(total.saturating_add(Seams::new(self, pattern.bytes()).map_or(Ok(0), |mut seams| seams.count())?))
     }
 
-    /// The occurrences of `pattern`, in no particular order. Each is found when it is asked for.
+    /// The occurrences of `pattern`, in no particular order. They are found as they are asked for.
     ///
     /// ```
     /// # let directory = tempfile::tempdir()?;
@@ -59,7 +59,8 @@ impl Index {
             hits: Some(self.text_hits(pattern, true)?),
             current: (0..0, 0),
             next_seam: 0,
-            at_seam: (0, Vec::new()),
+            recent: vec![None; REMEMBERED],
+            ready: Vec::with_capacity(32),
         })
     }
 
@@ -110,25 +111,24 @@ impl TextHits<'_> {
     /// The next text and offset, in no particular order.
     #[inline(always)]
     pub fn next(&mut self) -> Result<Option<(u32, u32)>> {
-        while self.found.is_empty() && self.find_more()? {}
-        Ok(self.found.pop())
+        loop {
+            match self.found.pop() {
+                Some((text, offset)) if offset >= self.index.pieces().text(text)?.len => {}
+                None if self.find_more()? => {}
+                hit => return Ok(hit),
+            }
+        }
     }
 
-    /// False if nothing is left to search.
+    /// False if nothing is left to search. Some of what it finds may start in an overlap.
     #[inline(never)]
     fn find_more(&mut self) -> Result<bool> {
         if let Some((climb, first)) = &mut self.climb {
             climb.fill(&mut self.found)?;
-            let (first, mut kept) = (*first, 0);
+            self.found.iter_mut().for_each(|hit| hit.0 = first.saturating_add(hit.0));
             if self.found.is_empty() {
                 self.climb = None;
             }
-            for at in 0..self.found.len() {
-                let (text, offset) = (first.saturating_add(self.found[at].0), self.found[at].1);
-                self.found[kept] = (text, offset);
-                kept += usize::from(offset < self.index.pieces().text(text)?.len);
-            }
-            self.found.truncate(kept);
         } else if let Some(segment) = self.index.segment(self.next_segment) {
             self.climb = Some((segment.searcher()?.climb(&self.pattern)?, segment.texts()?.start));
             self.next_segment += 1;
@@ -142,53 +142,94 @@ impl TextHits<'_> {
     }
 }
 
+/// The most texts whose first piece a listing remembers, and the most occurrences that it finds ahead.
+const REMEMBERED: usize = 128;
+const AHEAD: usize = 256;
+
+/// A text, its own length, where its first use starts, and its other uses.
+#[derive(Clone)]
+struct Recent {
+    text: u32,
+    len: u32,
+    first: Occurrence,
+    others: Range<u32>,
+}
+
 /// The occurrences of a pattern, from [`Index::locate`]. Nothing follows an error.
 pub struct Occurrences<'a> {
     index: &'a Index,
     uses: &'a TextUses,
     hits: Option<TextHits<'a>>,
+    recent: Vec<Option<Recent>>,
     /// What is left of the uses of the last hit's text, and the hit's offset.
     current: (Range<u32>, u32),
     seams: Option<Box<Seams<'a>>>,
     next_seam: u32,
-    at_seam: (u32, Vec<u32>),
+    ready: Vec<Occurrence>,
 }
 
 impl Occurrences<'_> {
+    /// Finds some more occurrences, unless there are none.
     #[inline(always)]
-    fn advance(&mut self) -> Result<Option<Occurrence>> {
+    fn find_more(&mut self) -> Result<()> {
+        let (index, uses) = (self.index, self.uses);
         while let Some(hits) = &mut self.hits {
-            if let Some(text_use) = self.current.0.next() {
-                return self.index.occurrence(self.uses, self.uses.piece(text_use)?, self.current.1).map(Some);
-            }
-            match hits.next()? {
-                Some((text, offset)) => self.current = (self.uses.of_text(text)?, offset),
-                None => self.hits = None,
+            if self.ready.len() >= AHEAD {
+                return Ok(());
+            } else if let Some(text_use) = self.current.0.next() {
+                self.ready.push(index.occurrence(uses, uses.piece(text_use)?, self.current.1)?);
+            } else if let Some((text, offset)) = hits.found.pop() {
+                let recent = match &mut self.recent[text as usize % REMEMBERED] {
+                    Some(recent) if recent.text == text => recent,
+                    other => {
+                        let mut others = uses.of_text(text)?;
+                        let first = others.next().ok_or_else(|| index.pieces().disagree())?;
+                        let first = index.occurrence(uses, uses.piece(first)?, 0)?;
+                        other.insert(Recent { text, len: index.pieces().text(text)?.len, first, others })
+                    }
+                };
+                if offset < recent.len {
+                    self.ready.push(Occurrence { offset: recent.first.offset + u64::from(offset), ..recent.first });
+                    self.current = (recent.others.clone(), offset);
+                }
+            } else if !self.ready.is_empty() {
+                return Ok(());
+            } else if !hits.find_more()? {
+                self.hits = None;
             }
         }
-        while let Some(seams) = &mut self.seams {
-            if let Some(offset) = self.at_seam.1.pop() {
-                return self.index.occurrence(self.uses, self.at_seam.0, offset).map(Some);
+        while let Some(seams) = &mut self.seams
+            && self.ready.is_empty()
+            && self.next_seam < uses.seams.len()
+        {
+            let piece = uses.seams.get32(self.next_seam)?;
+            self.next_seam += 1;
+            for offset in seams.offsets(piece)? {
+                self.ready.push(index.occurrence(uses, piece, offset)?);
             }
-            if self.next_seam == self.uses.seams.len() {
-                break;
-            }
-            let piece = self.uses.seams.get32(self.next_seam)?;
-            (self.at_seam, self.next_seam) = ((piece, seams.offsets(piece)?), self.next_seam + 1);
         }
-        Ok(None)
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn refill(&mut self) -> Option<Result<Occurrence>> {
+        if let Err(error) = accelerated(
+            #[inline(always)]
+            || self.find_more(),
+        ) {
+            (self.hits, self.seams, self.ready) = (None, None, Vec::new());
+            return Some(Err(error));
+        }
+        self.ready.pop().map(Ok)
     }
 }
 
 impl Iterator for Occurrences<'_> {
     type Item = Result<Occurrence>;
 
+    #[inline]
     fn next(&mut self) -> Option<Result<Occurrence>> {
-        let next = accelerated(
-            #[inline(always)]
-            || self.advance(),
-        );
-        next.inspect_err(|_| (self.hits, self.seams) = (None, None)).transpose()
+        self.ready.pop().map(Ok).or_else(|| self.refill())
     }
 }
 

@@ -1,6 +1,5 @@
 //! Where symbols are used: decoded many at a time, and remembered for the rest of a query.
 
-use std::collections::hash_map::Entry::{Occupied, Vacant};
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -38,8 +37,10 @@ pub(super) struct Parents {
     /// How many of `known` have their places, and how many places all will have.
     decoded: usize,
     promised: u32,
-    /// The right ranks of the points that are being decoded.
-    ranks: Vec<u32>,
+    /// Room for decoding.
+    lefts: Vec<u32>,
+    points: Vec<u64>,
+    offsets: Vec<u64>,
 }
 
 impl Searcher {
@@ -58,7 +59,9 @@ impl Parents {
             places: Vec::with_capacity(64),
             decoded: 0,
             promised: 0,
-            ranks: Vec::with_capacity(64),
+            lefts: Vec::with_capacity(64),
+            points: Vec::with_capacity(64),
+            offsets: Vec::with_capacity(64),
         }
     }
 
@@ -85,48 +88,58 @@ impl Parents {
     /// The number by which [`get`](Parents::get) knows `symbol` after the next decoding.
     #[inline(always)]
     pub fn ask(&mut self, searcher: &Searcher, symbol: u32) -> Result<u32> {
-        let place = match self.numbers.entry(symbol) {
-            Occupied(number) => return Ok(*number.get()),
-            Vacant(place) => place,
-        };
-        let (ranks, start) = (searcher.uses_of(symbol)?, self.promised);
+        if let Some(&number) = self.numbers.get(&symbol) {
+            return Ok(number);
+        }
+        let (ranks, start, number) = (searcher.uses_of(symbol)?, self.promised, self.known.len() as u32);
         let texts = searcher.texts_of(symbol)?;
         self.promised += (ranks[0].len() + ranks[1].len()) as u32;
         self.known.push(Known { symbol, ranks, places: start..self.promised, texts });
-        Ok(*place.insert(self.known.len() as u32 - 1))
+        self.numbers.insert(symbol, number);
+        Ok(number)
     }
 
     /// Each loop makes one step for all uses, so that no load waits for another.
     #[inline(always)]
     pub fn decode(&mut self, searcher: &Searcher) -> Result<()> {
         let fresh = &self.known[std::mem::replace(&mut self.decoded, self.known.len())..];
-        self.ranks.clear();
-        fresh.iter().for_each(|known| self.ranks.extend(known.ranks[0].clone()));
-        searcher.grid.get_all(&mut self.ranks)?;
-        let (mut left, mut right) = (0, self.ranks.len());
-        fresh.iter().for_each(|known| self.ranks.extend(known.ranks[1].clone()));
-        self.ranks.iter().for_each(|&rank| searcher.prefetch_point(rank));
-        for &rank in &self.ranks {
-            searcher.prefetch_place(searcher.point(rank)?.slot);
-        }
+        let Parents { lefts, points, offsets, .. } = self;
+        lefts.clear();
+        points.clear();
         for known in fresh {
+            lefts.extend(known.ranks[0].clone());
+            points.extend(known.ranks[1].clone().map(u64::from));
+        }
+        searcher.grid.get_all(lefts)?;
+        let (mut right, mut left) = (0, points.len());
+        points.extend(lefts.iter().map(|&rank| u64::from(rank)));
+        searcher.points.get_all(points)?;
+        offsets.clear();
+        offsets.extend(points.iter().map(|&point| {
+            let slot = searcher.decode_point(point).slot;
+            searcher.owners.prefetch(slot);
+            u64::from(slot.wrapping_sub(1))
+        }));
+        searcher.grammar.ends_of(offsets)?;
+        for known in fresh.iter().filter(|known| !known.places.is_empty()) {
             let len = searcher.grammar.len(known.symbol)?;
             for number in 0..known.places.len() {
                 let is_left = number < known.ranks[0].len();
-                let point = searcher.point(self.ranks[if is_left { left } else { right }])?;
+                let at = std::hint::select_unpredictable(is_left, left, right);
                 (left, right) = (left + usize::from(is_left), right + usize::from(!is_left));
+                let point = searcher.decode_point(points[at]);
                 let (period, copies) = if point.fold != Fold::None && (point.fold == Fold::Left) == is_left {
                     searcher.repeat(point.slot.wrapping_sub(is_left.into()))?
                 } else {
                     (len, 1)
                 };
-                let shift = -i64::from(is_left) * i64::from(period * copies);
-                let places = searcher.places(Primary { slot: point.slot, shift, copies, period })?;
-                if places.symbol <= known.symbol {
+                let offset = (offsets[at] as u32).wrapping_sub(u32::from(is_left) * period * copies);
+                let symbol = searcher.owner(point.slot)?;
+                if symbol <= known.symbol {
                     return Err(searcher.uses_disagree());
                 }
-                searcher.prefetch_uses(places.symbol);
-                self.places.push(places);
+                searcher.uses.prefetch(symbol.wrapping_mul(2))?;
+                self.places.push(Places { symbol, offset, copies, period });
             }
         }
         Ok(())

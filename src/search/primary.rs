@@ -2,7 +2,7 @@
 
 use super::fingerprint::SORTED_BYTES;
 use super::pattern::Part;
-use super::searcher::{Fold, Point};
+use super::searcher::{Fold, Point, unzigzag};
 use super::{Pattern, Searcher};
 use crate::error::Result;
 use crate::grammar::Matcher;
@@ -30,12 +30,14 @@ impl Searcher {
                 accelerated(
                     #[inline(always)]
                     || {
-                        let mut total = 0i64;
+                        let mut counts = Vec::with_capacity(primaries.len());
                         for primary in &primaries {
-                            let count = self.count_of(self.owner(primary.slot)?)?;
-                            total = total.saturating_add(count.saturating_mul(primary.copies.into()));
+                            counts.push(self.owner(primary.slot)?.into());
                         }
-                        Ok::<_, crate::Error>(total)
+                        self.counts.get_all(&mut counts)?;
+                        let each = primaries.iter().zip(counts);
+                        let each = each.map(|(primary, count)| unzigzag(count).saturating_mul(primary.copies.into()));
+                        Ok::<_, crate::Error>(each.fold(0, i64::saturating_add))
                     },
                 )?
             }
@@ -87,17 +89,18 @@ impl Searcher {
                 }
                 let check_left = ranges[0].is_none() || left.len > SORTED_BYTES;
                 let check_right = ranges[1].is_none() || right.len > SORTED_BYTES;
-                let mut ranks = Vec::new();
-                match ranges {
-                    [Some(lefts), Some(rights)] => self.grid.report(lefts, rights, &mut ranks)?,
-                    [Some(lefts), None] => {
-                        lefts.into_iter().try_for_each(|rank| self.grid.get(rank).map(|rank| ranks.push(rank)))?
+                let mut ranks: Vec<u64> = match ranges {
+                    [Some(lefts), rights] => {
+                        let rights = rights.unwrap_or(0..self.point_count());
+                        self.grid.report(lefts, rights)?.into_iter().map(u64::from).collect()
                     }
-                    [None, rights] => ranks.extend(rights.unwrap_or_default()),
-                }
+                    [None, rights] => rights.unwrap_or_default().map(u64::from).collect(),
+                };
+                self.points.get_all(&mut ranks)?;
                 points.reserve(ranks.len());
-                for rank in ranks {
-                    let point = self.point(rank)?;
+                for value in ranks {
+                    let point = self.decode_point(value);
+                    self.owners.prefetch(point.slot);
                     if (!check_left || self.starts_with::<true>(point, left, matcher)?)
                         && (!check_right || self.starts_with::<false>(point, right, matcher)?)
                     {

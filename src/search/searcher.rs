@@ -128,13 +128,19 @@ fn counts(flat: &Flat, texts: &[TextRoots]) -> impl Iterator<Item = u64> {
     counts.into_iter().map(|count| (count << 1 ^ count >> 63) as u64)
 }
 
+#[inline(always)]
+pub(super) fn unzigzag(value: u64) -> i64 {
+    (value >> 1) as i64 ^ -((value & 1) as i64)
+}
+
 pub(crate) struct Searcher {
     pub(super) grammar: Arc<Grammar>,
     pub(super) depths: Packed,
-    owners: RankedBits,
-    counts: Packed,
-    uses: Packed,
-    points: Packed,
+    pub(super) owners: RankedBits,
+    pub(super) counts: Packed,
+    pub(super) uses: Packed,
+    pub(super) points: Packed,
+    slot_bits: u32,
     pub(super) grid: Wavelet,
     pub(super) right: List,
     pub(super) left: List,
@@ -152,10 +158,11 @@ impl Searcher {
         let list = |trie, forks| -> Result<_> {
             Ok(List { trie: Trie::open(source(trie)?)?, forks: Forks::open(source(forks)?)? })
         };
-        let roots = packed(Kind::Roots)?;
+        let (roots, depths) = (packed(Kind::Roots)?, packed(Kind::Depths)?);
         Ok(Searcher {
             grammar,
-            depths: packed(Kind::Depths)?,
+            slot_bits: bit_width(depths.len().into()),
+            depths,
             owners: RankedBits { region: source(Kind::Owners)? },
             counts: packed(Kind::Counts)?,
             uses: packed(Kind::Uses)?,
@@ -184,30 +191,17 @@ impl Searcher {
     /// The point at `rank` in the order of right strings.
     #[inline(always)]
     pub(super) fn point(&self, rank: u32) -> Result<Point> {
-        let (value, slot_bits) = (self.points.get(rank)?, bit_width(self.depths.len().into()));
-        let fold = match value >> slot_bits {
+        Ok(self.decode_point(self.points.get(rank)?))
+    }
+
+    #[inline(always)]
+    pub(super) fn decode_point(&self, value: u64) -> Point {
+        let fold = match value >> self.slot_bits {
             0 => Fold::None,
             1 => Fold::Left,
             _ => Fold::Right,
         };
-        Ok(Point { slot: (value & low_mask(slot_bits)) as u32, fold })
-    }
-
-    #[inline(always)]
-    pub(super) fn prefetch_point(&self, rank: u32) {
-        self.points.prefetch(rank);
-    }
-
-    /// Starts loading what tells where `slot` lies.
-    #[inline(always)]
-    pub(super) fn prefetch_place(&self, slot: u32) {
-        self.owners.prefetch(slot);
-        self.grammar.prefetch_end(slot.wrapping_sub(1));
-    }
-
-    #[inline(always)]
-    pub(super) fn prefetch_uses(&self, symbol: u32) {
-        self.uses.prefetch(symbol.wrapping_mul(2));
+        Point { slot: (value & low_mask(self.slot_bits)) as u32, fold }
     }
 
     /// The symbol whose body holds `slot`.
@@ -219,8 +213,7 @@ impl Searcher {
 
     #[inline(always)]
     pub(super) fn count_of(&self, symbol: u32) -> Result<i64> {
-        let zigzag = self.counts.get(symbol)?;
-        Ok((zigzag >> 1) as i64 ^ -((zigzag & 1) as i64))
+        self.counts.get(symbol).map(unzigzag)
     }
 
     /// The left ranks of the points that have `symbol` as left child, and the right ranks of

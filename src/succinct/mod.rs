@@ -2,6 +2,7 @@
 
 mod bits;
 mod cpu;
+mod digits;
 mod packed;
 mod wavelet;
 

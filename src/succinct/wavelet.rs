@@ -1,29 +1,35 @@
-//! A permutation of `0..n` as a wavelet matrix: the grid of Claude and Navarro's labelled binary
-//! relation, in about lg n bits a value.
+//! A wavelet matrix over a permutation: the grid of the paper, in about lg n + 1 bits a value.
 //!
-//! Only the high bits of a value get wavelet levels. The low ones, at most 16, lie plainly under
-//! the last level, where scanning them with vector instructions beats 16 more cache misses. Access
-//! takes one rank a level. Reporting takes O(lg n) a point, and a scan of at most two leaves.
+//! Only the high bits of a value get wavelet levels, up to six bits to a level. The low ones, at
+//! most 16, lie plainly under the last level, where scanning them with vector instructions beats
+//! more cache misses. Access takes one rank a level. Reporting takes O(lg n) a point, and a scan
+//! of at most two leaves.
 
 use std::ops::Range;
 
-use super::{bit_width, bits};
+use super::bit_width;
+use super::digits::{self, Digits};
 use crate::container::Region;
 use crate::error::Result;
 
-const MAX_LEVELS: usize = 32;
+const MAX_DIGIT_BITS: u32 = 6;
 
 pub(crate) struct Wavelet {
     pub region: Region,
-    levels: usize,
+    levels: Vec<Digits>,
     pub low_bits: u32,
-    level_len: usize,
-    /// The number of zeros on each level.
-    zeros: [u32; MAX_LEVELS],
+    /// Where the low bits start.
+    lows: usize,
 }
 
-/// The zero counts come first, and take a fixed space.
-const LEVELS_START: usize = 4 * MAX_LEVELS;
+/// The bits of each level's digit, and the position in a value of its lowest bit.
+fn shape(high_bits: u32, low_bits: u32) -> impl Iterator<Item = (u32, u32)> {
+    (1..=high_bits.div_ceil(MAX_DIGIT_BITS)).rev().scan(high_bits, move |rest, levels| {
+        let bits = rest.div_ceil(levels);
+        *rest -= bits;
+        Some((bits, low_bits + *rest))
+    })
+}
 
 impl Wavelet {
     /// Stores `values` with up to `max_low_bits` plain bits each, and at least one level.
@@ -31,127 +37,118 @@ impl Wavelet {
         let len = values.len();
         let width = bit_width(len as u64).max(1);
         let low_bits = max_low_bits.min(width - 1);
-        let levels = (width - low_bits) as usize;
-        let mut bytes = Vec::with_capacity(LEVELS_START + levels * bits::encoded_len(len) + 2 * len);
-        bytes.resize(LEVELS_START, 0);
-        let mut next = vec![0; len];
-        for (level, shift) in (low_bits..width).rev().enumerate() {
-            let zeros = len - bits::encode(len, |at| values[at] >> shift & 1 != 0, &mut bytes) as usize;
-            bytes[4 * level..][..4].copy_from_slice(&(zeros as u32).to_le_bytes());
-            let (mut zero, mut one) = (0, zeros);
+        let (mut bytes, mut next) = (Vec::new(), vec![0; len]);
+        for (bits, shift) in shape(width - low_bits, low_bits) {
+            let digit = |value: u32| (value >> shift) as usize % (1 << bits);
+            let mut starts = digits::encode(&values, bits, digit, &mut bytes);
             for &value in &values {
-                let bit = (value >> shift & 1) as usize;
-                next[if bit == 0 { zero } else { one }] = value;
-                (zero, one) = (zero + 1 - bit, one + bit);
+                next[starts[digit(value)] as usize] = value;
+                starts[digit(value)] += 1;
             }
             std::mem::swap(&mut values, &mut next);
         }
+        drop(next);
+        bytes.reserve_exact(2 * len);
         bytes.extend(values.iter().flat_map(|value| ((value & ((1 << low_bits) - 1)) as u16).to_le_bytes()));
-        Wavelet::open(Region::new(&[len as u64, levels as u64, low_bits.into()], bytes))
+        Wavelet::open(Region::new(&[len as u64, (width - low_bits).into(), low_bits.into()], bytes))
     }
 
     pub fn open(region: Region) -> Result<Wavelet> {
-        let [len, levels, low_bits, _] = region.scalars();
-        if len >= u32::MAX.into() || low_bits > 16 || levels > 31 - low_bits {
+        let [len, high_bits, low_bits, _] = region.scalars();
+        if len >= 1 << 30 || low_bits > 16 || high_bits > 31 - low_bits {
             return Err(region.malformed("its stated shape is wrong"));
         }
-        let counts = region.bytes(0..LEVELS_START)?.as_chunks().0;
-        let zeros = std::array::from_fn(|level| u32::from_le_bytes(counts[level]));
-        let level_len = bits::encoded_len(len as usize);
-        Ok(Wavelet { region, levels: levels as usize, low_bits: low_bits as u32, level_len, zeros })
-    }
-
-    /// The bit at `index` of a level, and where that position goes if it is zero and if it is one.
-    #[inline(always)]
-    fn descend(&self, level: usize, index: u32) -> Result<(bool, [u32; 2])> {
-        let (bit, ones) = bits::rank(&self.region, LEVELS_START + level * self.level_len, index)?;
-        Ok((bit, [index.wrapping_sub(ones), self.zeros[level % MAX_LEVELS].wrapping_add(ones)]))
+        let mut lows = 0;
+        let level = |(bits, shift)| Digits::at(&mut lows, len as usize, bits, shift);
+        let levels = shape(high_bits as u32, low_bits as u32).map(level).collect();
+        Ok(Wavelet { region, levels, low_bits: low_bits as u32, lows })
     }
 
     #[inline(always)]
     fn low_position(&self, index: u32) -> usize {
-        LEVELS_START + self.levels * self.level_len + 2 * index as usize
+        self.lows + 2 * index as usize
+    }
+
+    #[inline(always)]
+    fn low(&self, index: u32) -> Result<u32> {
+        Ok(u16::from_le_bytes(self.region.array(self.low_position(index))?).into())
     }
 
     #[inline(always)]
     pub fn get(&self, mut index: u32) -> Result<u32> {
-        let mut high = 0;
-        for level in 0..self.levels {
-            let (bit, below) = self.descend(level, index)?;
-            index = std::hint::select_unpredictable(bit, below[1], below[0]);
-            high = high << 1 | u32::from(bit);
+        let mut value = 0;
+        for level in &self.levels {
+            let digit;
+            (digit, index) = level.descend(&self.region, index, None)?;
+            value |= digit << level.shift;
         }
-        self.value(high, index)
+        Ok(value | self.low(index)?)
     }
 
     /// Replaces each position by its value. It goes level by level, so that the loads overlap.
     #[inline(always)]
     pub fn get_all(&self, positions: &mut [u32]) -> Result<()> {
-        for batch in positions.chunks_mut(64) {
-            let mut highs = [0u32; 64];
-            for level in 0..self.levels {
-                for (index, high) in batch.iter_mut().zip(&mut highs) {
-                    let (bit, below) = self.descend(level, *index)?;
-                    *index = std::hint::select_unpredictable(bit, below[1], below[0]);
-                    *high = *high << 1 | u32::from(bit);
+        for batch in positions.chunks_mut(32) {
+            let mut values = [0u32; 32];
+            for level in &self.levels {
+                for (index, value) in batch.iter_mut().zip(&mut values) {
+                    let digit;
+                    (digit, *index) = level.descend(&self.region, *index, None)?;
+                    *value |= digit << level.shift;
+                    self.region.prefetch(self.low_position(*index));
                 }
             }
-            for (index, high) in batch.iter_mut().zip(highs) {
-                *index = self.value(high, *index)?;
+            for (index, value) in batch.iter_mut().zip(values) {
+                *index = value | self.low(*index)?;
             }
         }
         Ok(())
     }
 
+    /// The values at `positions` that lie in `wanted`, in no particular order.
     #[inline(always)]
-    fn value(&self, high: u32, index: u32) -> Result<u32> {
-        Ok(high << self.low_bits | u32::from(u16::from_le_bytes(self.region.array(self.low_position(index))?)))
-    }
-
-    /// Appends to `out`, in no particular order, the values at `positions` that lie in `wanted`.
-    #[inline(always)]
-    pub fn report(&self, positions: Range<u32>, wanted: Range<u32>, out: &mut Vec<u32>) -> Result<()> {
-        if wanted.is_empty() {
-            return Ok(());
+    pub fn report(&self, positions: Range<u32>, wanted: Range<u32>) -> Result<Vec<u32>> {
+        if wanted.is_empty() || positions.len() <= 2 * (wanted.len() >> self.low_bits) + 2 {
+            let mut values = Vec::from_iter(positions.filter(|_| !wanted.is_empty()));
+            self.get_all(&mut values)?;
+            values.retain(|value| wanted.contains(value));
+            return Ok(values);
         }
-        let most = out.len() + wanted.len();
-        // Each entry is a level, the least value under the node, and the node's positions.
-        let mut stack = [(0, 0, 0, 0); MAX_LEVELS + 1];
-        stack[0] = (0, 0u32, positions.start, positions.end);
-        let mut height = 1;
-        while height > 0 {
-            height -= 1;
-            let (level, least, start, end) = stack[height];
-            let width = 1u32 << (self.low_bits + (self.levels - level) as u32);
-            if start >= end || least >= wanted.end || least + width <= wanted.start {
-                continue;
-            }
-            if level < self.levels {
-                let (starts, ends) = (self.descend(level, start)?.1, self.descend(level, end)?.1);
-                stack[height] = (level + 1, least + width / 2, starts[1], ends[1]);
-                stack[height + 1] = (level + 1, least, starts[0], ends[0]);
-                height += 2;
-                continue;
-            }
-            let first = wanted.start.saturating_sub(least) as u16;
-            let last = ((wanted.end - least).min(width) - 1) as u16;
-            let within = |low: &[u8; 2]| u16::from_le_bytes(*low).wrapping_sub(first) <= last.wrapping_sub(first);
-            let lows = self.region.bytes(self.low_position(start)..self.low_position(end))?.as_chunks::<2>().0;
-            for chunk in lows.chunks(32) {
-                // Without an early exit, this test compiles to a few vector instructions.
-                if <&[_; 32]>::try_from(chunk).is_ok_and(|full| !full.iter().fold(false, |any, low| any | within(low)))
-                {
-                    continue;
+        // The nodes of one level that may hold an answer: the least value under each, and its positions.
+        let (mut nodes, mut scanned) = (vec![(0u32, positions.clone())], 0);
+        for level in &self.levels {
+            for (least, positions) in std::mem::take(&mut nodes) {
+                let last = ((wanted.end - 1 - least) >> level.shift).min((1 << level.bits) - 1);
+                for digit in wanted.start.saturating_sub(least) >> level.shift..=last {
+                    let start = level.descend(&self.region, positions.start, Some(digit))?.1;
+                    let end = level.descend(&self.region, positions.end, Some(digit))?.1;
+                    if start < end {
+                        self.region.prefetch(self.low_position(start));
+                        nodes.push((least | digit << level.shift, start..end));
+                    }
                 }
-                out.extend(
-                    chunk.iter().filter(|low| within(low)).map(|low| least | u32::from(u16::from_le_bytes(*low))),
-                );
             }
-            if out.len() > most {
+        }
+        let mut values = Vec::new();
+        for (least, leaf) in nodes {
+            let first = wanted.start.saturating_sub(least) as u16;
+            let last = ((wanted.end - least).min(1 << self.low_bits) - 1) as u16;
+            let within = |low: &[u8; 2]| u16::from_le_bytes(*low).wrapping_sub(first) <= last.wrapping_sub(first);
+            let value = |low: &[u8; 2]| least | u32::from(u16::from_le_bytes(*low));
+            scanned += leaf.len();
+            if scanned > positions.len() {
                 return Err(self.region.malformed("it is not a permutation"));
             }
+            let lows = self.region.bytes(self.low_position(leaf.start)..self.low_position(leaf.end))?;
+            for chunk in lows.as_chunks::<2>().0.chunks(32) {
+                // Without an early exit, this test compiles to a few vector instructions.
+                let is_barren = |full: &[_; 32]| !full.iter().fold(false, |any, low| any | within(low));
+                if !chunk.try_into().is_ok_and(is_barren) {
+                    values.extend(chunk.iter().filter(|low| within(low)).map(value));
+                }
+            }
         }
-        Ok(())
+        Ok(values)
     }
 }
 
@@ -162,7 +159,9 @@ mod tests {
     #[test]
     fn access_and_reporting_agree_with_a_plain_array() {
         let mut rng = fastrand::Rng::with_seed(4);
-        for (len, low_bits) in [(0, 16), (1, 16), (2, 0), (96, 0), (97, 3), (256, 16), (1000, 4), (140_000, 16)] {
+        for (len, low_bits) in
+            [(0, 16), (1, 16), (2, 0), (255, 0), (256, 3), (512, 16), (9000, 0), (65_536, 9), (140_000, 16)]
+        {
             let mut values: Vec<u32> = (0..len).collect();
             rng.shuffle(&mut values);
             let wavelet = Wavelet::build(values.clone(), low_bits).unwrap();
@@ -179,8 +178,7 @@ mod tests {
                 let mut expected = values[positions.start as usize..positions.end as usize].to_vec();
                 expected.retain(|value| wanted.contains(value));
                 expected.sort_unstable();
-                let mut found = Vec::new();
-                wavelet.report(positions, wanted, &mut found).unwrap();
+                let mut found = wavelet.report(positions, wanted).unwrap();
                 found.sort_unstable();
                 assert_eq!(found, expected);
             }
