@@ -4,20 +4,30 @@
 use std::fs::File;
 use std::path::Path;
 
-use super::options::Scale;
+use super::budget::Budget;
+use super::options::{BuildOptions, Scale};
 use crate::catalog::{Entry, Layout, ListWriter, NotesWriter, Text};
-use crate::container::{ContainerWriter, FEATURE_FASTA, Kind};
+use crate::container::{ContainerWriter, FEATURE_FASTA, Kind, Region};
 use crate::error::Result;
 use crate::grammar::Node;
 use crate::index::Index;
 use crate::index::segment::{Segment, seal};
 use crate::limits;
-use crate::search::TextRoots;
+use crate::search::{TextRoots, Tuning};
 use crate::succinct::Packed;
+
+impl BuildOptions {
+    /// The memory and threads that writing an index may take.
+    pub(crate) fn budget(&self) -> Result<Budget> {
+        Budget::new(self)
+    }
+}
 
 pub(crate) struct Assembler<'a> {
     writer: ContainerWriter<'a>,
     scale: &'a Scale,
+    /// What the next segment is sealed with.
+    pub tuning: Tuning,
     layout: Layout,
     stored_spans: Vec<u64>,
     stored_part: u32,
@@ -27,7 +37,19 @@ impl<'a> Assembler<'a> {
     pub fn new(file: &'a File, path: &'a Path, scale: &'a Scale) -> Result<Self> {
         let mut writer = ContainerWriter::new(file, path)?;
         writer.section(Kind::Shape, 0, &scale.shape.region())?;
-        Ok(Assembler { writer, scale, layout: Layout::default(), stored_spans: Vec::new(), stored_part: 0 })
+        Ok(Assembler {
+            writer,
+            scale,
+            tuning: scale.tuning,
+            layout: Layout::default(),
+            stored_spans: Vec::new(),
+            stored_part: 0,
+        })
+    }
+
+    /// The bytes written so far.
+    pub fn len(&self) -> u64 {
+        self.writer.len()
     }
 
     fn next_segment(&self) -> Result<u32> {
@@ -44,8 +66,7 @@ impl<'a> Assembler<'a> {
     ) -> Result<Vec<u32>> {
         let (part, first) = (self.next_segment()?, self.layout.texts.len() as u32);
         let writer = &mut self.writer;
-        let mut numbers =
-            seal(nodes, roots, self.scale.tuning, &mut |kind, region| writer.section(kind, part, &region))?;
+        let mut numbers = seal(nodes, roots, self.tuning, &mut |kind, region| writer.section(kind, part, &region))?;
         numbers.iter_mut().for_each(|number| *number += first);
         let end = numbers.iter().max().map_or(first, |last| last + 1);
         self.layout.texts.resize(end as usize, Text::default());
@@ -83,7 +104,8 @@ impl<'a> Assembler<'a> {
         Ok(self.layout.texts.len() as u32 - 1)
     }
 
-    fn close_stored(&mut self) -> Result<()> {
+    /// Ends the section that holds the texts stored so far.
+    pub fn close_stored(&mut self) -> Result<()> {
         if self.writer.open_len() > 0 {
             self.writer.close(Kind::Stored, self.stored_part, [0; 4])?;
             self.stored_part += 1;
@@ -100,24 +122,32 @@ impl<'a> Assembler<'a> {
     /// Writes the catalog. `entries` are in name order. A FASTA index has `notes`: those of the
     /// documents, then those of the other entries.
     pub fn finish<N: AsRef<[u8]>>(
-        mut self,
+        self,
         entries: impl Iterator<Item = Entry>,
         notes: Option<impl Iterator<Item = N>>,
     ) -> Result<()> {
-        self.close_stored()?;
-        let Assembler { mut writer, layout, stored_spans, .. } = self;
-        writer.section(Kind::StoredSpans, 0, &Packed::build(stored_spans).region)?;
-        layout.write(&mut |kind, region| writer.section(kind, 0, &region))?;
         let (mut documents, mut others) = (ListWriter::new()?, ListWriter::new()?);
         for entry in entries {
             if entry.kind.is_document() { &mut documents } else { &mut others }.push(entry)?;
         }
-        writer.section(Kind::Documents, 0, &documents.finish()?)?;
-        writer.section(Kind::OtherEntries, 0, &others.finish()?)?;
-        let Some(mut notes) = notes else { return writer.finish(0) };
-        let mut list = NotesWriter::new()?;
-        notes.try_for_each(|note| list.push(note.as_ref()))?;
-        writer.section(Kind::Notes, 0, &list.finish()?)?;
+        let notes = notes.map(|mut notes| {
+            let mut list = NotesWriter::new()?;
+            notes.try_for_each(|note| list.push(note.as_ref()))?;
+            list.finish()
+        });
+        self.finish_with(&documents.finish()?, &others.finish()?, notes.transpose()?.as_ref())
+    }
+
+    /// As [`finish`](Assembler::finish), given the sections of entries and notes ready made.
+    pub fn finish_with(mut self, documents: &Region, others: &Region, notes: Option<&Region>) -> Result<()> {
+        self.close_stored()?;
+        let Assembler { mut writer, layout, stored_spans, .. } = self;
+        writer.section(Kind::StoredSpans, 0, &Packed::build(stored_spans).region)?;
+        layout.write(&mut |kind, region| writer.section(kind, 0, &region))?;
+        writer.section(Kind::Documents, 0, documents)?;
+        writer.section(Kind::OtherEntries, 0, others)?;
+        let Some(notes) = notes else { return writer.finish(0) };
+        writer.section(Kind::Notes, 0, notes)?;
         writer.finish(FEATURE_FASTA)
     }
 }

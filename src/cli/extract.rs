@@ -1,10 +1,67 @@
-//! `lyndex extract`, which is not written yet.
+//! `lyndex extract`.
 
-use crate::outcome::{Failure, Outcome};
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Instant;
 
+use lyndex::{ErrorKind, ExtractOptions, Index};
+
+use crate::flags::{GlobFlags, ThreadFlags, is_dash};
+use crate::outcome::{Failure, Outcome, Status, say, warn};
+use crate::output::{counted, size};
+
+/// Restore files, directories and links, with their modes and times
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "\
+Examples:
+  lyndex extract releases.ldx -o restored
+  lyndex extract releases.ldx releases/5.2 -g '*.py' -o restored --force
+  lyndex extract damaged.ldx -o rescued --keep-going")]
+pub struct Args {
+    /// The index to read
+    index: PathBuf,
+    /// A name as `lyndex ls` shows it, or a directory [default: everything]
+    #[arg(value_name = "NAME")]
+    names: Vec<OsString>,
+    /// The directory to restore into; nothing is written outside it
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Replace files and links that are in the way
+    #[arg(short, long)]
+    force: bool,
+    /// Report what cannot be restored, such as damaged documents, and restore the rest
+    #[arg(short, long)]
+    keep_going: bool,
+    #[command(flatten)]
+    globs: GlobFlags,
+    #[command(flatten)]
+    threads: ThreadFlags,
+}
 
-pub fn run(_: Args) -> Outcome {
-    Err(Failure::new("this verb is not written yet"))
+pub fn run(args: Args) -> Outcome {
+    if is_dash(&args.output) {
+        return Err(Failure::new("extract writes to a directory; to print a document, use `lyndex cat`"));
+    }
+    let (started, mut options) = (Instant::now(), ExtractOptions::default().globs(args.globs.compile()?));
+    options = options.overwrite(args.force).keep_going(args.keep_going).threads(args.threads.threads);
+    if !args.names.is_empty() {
+        options = options.names(args.names.iter().map(|name| name.as_encoded_bytes()));
+    }
+    let extracted = Index::open(&args.index)?.extract(&args.output, &options).map_err(|error| match error.kind() {
+        ErrorKind::UnknownName { .. } => Failure::at(&args.index, error),
+        _ => error.into(),
+    })?;
+    extracted.unrestored.iter().for_each(warn);
+    let (files, bytes, seconds) =
+        (counted(extracted.files, "file"), size(extracted.bytes), started.elapsed().as_secs_f64());
+    say(format_args!("{}: {files} of {bytes}, {seconds:.1} s", args.output.display()));
+    if extracted.unrestored.is_empty() {
+        return Ok(Status::Success);
+    }
+    if extracted.nameless > 0 {
+        let (documents, place) = (counted(extracted.nameless, "document"), args.output.join("lost+found"));
+        warn(format_args!("{documents} without a name went to {}", place.display()));
+    }
+    warn(format_args!("{}, as reported above", counted(extracted.unrestored.len() as u64, "failure")));
+    Ok(Status::Incomplete)
 }

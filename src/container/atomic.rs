@@ -100,39 +100,62 @@ impl Destination {
     fn temporary(&self) -> io::Result<NamedTempFile> {
         let mut builder = tempfile::Builder::new();
         builder.prefix(TEMPORARY_PREFIX).rand_bytes(TEMPORARY_RANDOM).suffix(TEMPORARY_SUFFIX);
-        // The umask narrows this, as it does for any new file.
+        let old = self.current.as_ref().map(|current| current.as_file().metadata()).transpose()?;
+        // The umask narrows this, as it does for any new file. What replaces a private file is
+        // private from the start.
         #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(if old.is_some() { 0o600 } else { 0o666 }));
         loop {
             let file = builder.tempfile_in(self.directory())?;
             file.as_file().lock()?;
             // Before the lock was taken, another writer may have cleared the file as a leftover.
             if file.path().try_exists()? {
-                if let Some(current) = &self.current {
-                    file.as_file().set_permissions(current.as_file().metadata()?.permissions())?;
-                }
+                old.iter().try_for_each(|old| inherit(file.as_file(), old))?;
                 return Ok(file);
             }
         }
     }
 
-    /// Has `write` fill a new file, and puts that in place. On any failure the old file stays.
+    /// Renames `file` to the path, without passing over a file that this writer has not locked.
+    fn rename(&mut self, mut file: NamedTempFile) -> Result<File> {
+        if self.current.is_none() {
+            match file.persist_noclobber(&self.real) {
+                Ok(file) => return Ok(file),
+                Err(refused) => file = refused.file,
+            }
+            // A file has appeared since the start, and may have a writer of its own.
+            self.lock_current()?;
+        }
+        file.persist(&self.real).map_err(|error| Error::io(&self.path, error.error))
+    }
+
+    /// Has `write` fill a new file, and puts that in place. On a failure before that, the old file stays.
     pub fn replace<T>(mut self, write: impl FnOnce(&File, &Path) -> Result<T>) -> Result<T> {
         let path = self.path.clone();
         let failure = |error| Error::io(&path, error);
         let file = self.temporary().map_err(failure)?;
         let written = write(file.as_file(), &path)?;
         file.as_file().sync_all().map_err(failure)?;
-        // A file may have appeared at the path since the start, and may have a writer of its own.
-        self.lock_current()?;
-        let _still_locked = file.persist(&self.real).map_err(|error| failure(error.error))?;
+        let _still_locked = self.rename(file)?;
         #[cfg(unix)]
         match File::open(self.directory()) {
             Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {}
-            directory => directory.and_then(|directory| directory.sync_all()).map_err(failure)?,
+            directory => directory.and_then(|directory| directory.sync_all()).map_err(|error| {
+                failure(io::Error::new(error.kind(), format!("written, but may not survive a power cut: {error}")))
+            })?,
         }
         Ok(written)
     }
+}
+
+/// Gives a new file the permissions of the one that it replaces, and its owners where allowed.
+fn inherit(file: &File, old: &fs::Metadata) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        let _ = fchown(file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid())));
+    }
+    file.set_permissions(old.permissions())
 }
 
 const TEMPORARY_PREFIX: &str = ".lyndex-";

@@ -1,13 +1,18 @@
 //! Opens a container by its header and table, and finds its sections.
 
+mod verify;
+
 use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::layout::{BLOCK, HEADER_LEN, Header, ROW_LEN, Row};
-use super::region::{Storage, block_is_intact};
+use super::layout::{Header, ROW_LEN, Row};
+use super::region::Storage;
 use super::{Kind, Region};
 use crate::error::{Error, ErrorKind, Result};
+
+/// A pass over the whole file lets its pages go after each run of this many bytes.
+const RELEASED_BYTES: usize = 4 << 20;
 
 pub(crate) struct Container {
     storage: Arc<Storage>,
@@ -97,32 +102,14 @@ impl Container {
         }
     }
 
-    /// Tests every checksum, and that sections and zero padding fill the file exactly.
-    pub fn verify(&self) -> Result<()> {
-        let mut rows: Vec<Row> = self.rows().collect();
-        if !rows.is_sorted_by(|a, b| (a.kind, a.part) < (b.kind, b.part)) {
-            return Err(self.bad_table("its rows are out of order"));
+    /// The CRC-32 of the whole file.
+    pub fn checksum(&self) -> u32 {
+        let mut hasher = crc32fast::Hasher::new();
+        for chunk in self.storage.bytes().chunks(RELEASED_BYTES) {
+            hasher.update(chunk);
+            self.release();
         }
-        rows.sort_by_key(|row| row.offset);
-        let mut rest = self.storage.bytes().get(HEADER_LEN..self.header.table_offset as usize).unwrap_or_default();
-        for row in rows {
-            if row.offset != self.header.table_offset - rest.len() as u64 || row.stored_len() > rest.len() as u64 {
-                return Err(self.bad_table("its sections overlap or leave gaps"));
-            }
-            let section;
-            (section, rest) = rest.split_at(row.stored_len() as usize);
-            let (archive, checksums) = section.split_at(row.len as usize);
-            let blocks = archive.len().div_ceil(BLOCK);
-            let problem = match (0..blocks).find(|&block| !block_is_intact(archive, checksums, block)) {
-                Some(block) => format!("the checksum of block {block} does not match"),
-                None if checksums[4 * blocks..].iter().any(|&byte| byte != 0) => "its padding is not zero".into(),
-                None => continue,
-            };
-            let known = Kind::from_number(row.kind).map(|kind| kind.label(row.part));
-            let label = known.unwrap_or_else(|| format!("a section of kind {}", row.kind));
-            return Err(Error::damaged(self.path(), label, problem));
-        }
-        if rest.is_empty() { Ok(()) } else { Err(self.bad_table("its sections leave a gap")) }
+        hasher.finalize()
     }
 
     fn bad_table(&self, problem: &str) -> Error {

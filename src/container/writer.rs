@@ -43,6 +43,11 @@ impl<'a> ContainerWriter<'a> {
         self.checksums.len() / 4 * BLOCK + self.unsummed.len()
     }
 
+    /// The bytes written so far.
+    pub fn len(&self) -> u64 {
+        self.offset + self.open_len() as u64
+    }
+
     /// Adds bytes to the open section.
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
         limits::SECTION.check((self.open_len() + bytes.len()) as u64)?;
@@ -71,12 +76,7 @@ impl<'a> ContainerWriter<'a> {
     }
 
     fn try_close(&mut self, kind: Kind, part: u32, scalars: [u64; 4]) -> io::Result<()> {
-        let byte_len = self.open_len();
-        let tail = rkyv::api::high::to_bytes_in::<_, rkyv::rancor::Error>(
-            &Root { byte_len, scalars },
-            IoWriter::with_pos(Vec::new(), byte_len),
-        );
-        self.put(&tail.map_err(io::Error::other)?.into_inner())?;
+        self.put(&archive_tail(self.open_len(), scalars)?)?;
         let row = Row { kind: kind as u16, required: true, part, offset: self.offset, len: self.open_len() as u64 };
         while !self.unsummed.is_empty() {
             self.sum_block();
@@ -102,6 +102,13 @@ impl<'a> ContainerWriter<'a> {
         };
         write().map_err(|error| Error::io(self.path, error))
     }
+}
+
+/// What follows `byte_len` bytes of data in an archive: zeros up to a whole word, and the root.
+pub(super) fn archive_tail(byte_len: usize, scalars: [u64; 4]) -> io::Result<Vec<u8>> {
+    let out = IoWriter::with_pos(Vec::new(), byte_len);
+    let tail = rkyv::api::high::to_bytes_in::<_, rkyv::rancor::Error>(&Root { byte_len, scalars }, out);
+    Ok(tail.map_err(io::Error::other)?.into_inner())
 }
 
 /// Archives as the root of a payload whose words are already written, so that a section can be

@@ -1,1 +1,95 @@
-//! Not written yet.
+//! Restores entries as files, directories and links.
+//!
+//! Threads take batches of neighbouring entries from a [`Selection`](selection::Selection), and each
+//! writes them with a [`Restorer`](restore::Restorer). Every step goes from an open directory to one
+//! name in it and follows no link, so nothing can lead out of the target.
+
+#[cfg_attr(not(unix), path = "directory_by_path.rs")]
+mod directory;
+mod options;
+mod restore;
+mod selection;
+mod tree;
+
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+
+pub use options::{ExtractOptions, Extracted, Unrestored};
+
+use self::directory::Directory;
+use self::restore::Restorer;
+use self::selection::Selection;
+use crate::catalog::name::compare_names;
+use crate::error::{Error, Result};
+use crate::index::Index;
+
+/// More threads than this only queue in the file system, and each holds directories open.
+const MOST_THREADS: usize = 16;
+
+impl Index {
+    /// Restores files, directories and links under `target`, with their modes and times. `target`
+    /// is made if it is missing.
+    ///
+    /// Nothing is written outside `target`: no link under it is followed, whether it comes from
+    /// the index or was there before. A file that cannot be restored whole is removed again. Files
+    /// lose their set-user-ID and set-group-ID bits, because an index records no owners. A FASTA
+    /// file comes back whole, and a record that is chosen without its file becomes a file of its own.
+    ///
+    /// ```
+    /// # let directory = tempfile::tempdir()?;
+    /// # let (path, target) = (directory.path().join("releases.ldx"), directory.path().join("restored"));
+    /// # let mut builder = lyndex::Builder::create(&path, lyndex::BuildOptions::default())?;
+    /// # builder.add_bytes("1.0/config.py", "DEBUG = True\n")?;
+    /// # builder.add_bytes("1.1/config.py", "DEBUG = False\n")?;
+    /// # builder.finish()?;
+    /// let index = lyndex::Index::open(&path)?;
+    /// let extracted = index.extract(&target, &lyndex::ExtractOptions::default().names(["1.1"]))?;
+    /// assert_eq!(extracted.files, 1);
+    /// assert_eq!(std::fs::read(target.join("1.1/config.py"))?, b"DEBUG = False\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn extract(&self, target: impl AsRef<Path>, options: &ExtractOptions) -> Result<Extracted> {
+        let target = target.as_ref();
+        let selection = Mutex::new(Selection::new(self, options)?);
+        let root = std::fs::create_dir_all(target).and_then(|()| Directory::open(target));
+        let root = root.map_err(|error| Error::io(target, error))?;
+        let selection = || selection.lock().unwrap_or_else(PoisonError::into_inner);
+        let work = || {
+            let mut restorer = Restorer::new(self, options, &root, target);
+            for batch in std::iter::from_fn(|| selection().next_batch()) {
+                if !restorer.restore(batch) {
+                    selection().stop();
+                }
+            }
+            restorer.finish()
+        };
+
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = if options.threads == 0 { cores() } else { options.threads }.min(MOST_THREADS);
+        let (mut extracted, mut directories) = std::thread::scope(|scope| {
+            // If the system refuses a thread, the others do its share.
+            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, work).ok();
+            let workers: Vec<_> = (1..threads).map_while(spawn).collect();
+            let (mut extracted, mut directories) = work();
+            for worker in workers {
+                let (more, made) = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+                extracted.absorb(more);
+                directories.extend(made);
+            }
+            (extracted, directories)
+        });
+
+        // Directories get their modes and times once they are full, the innermost first.
+        directories.sort_unstable_by(|a, b| compare_names(&b.name, &a.name));
+        directories.dedup_by(|a, b| a.name == b.name);
+        let mut closer = Restorer::new(self, options, &root, target);
+        directories.iter().for_each(|entry| closer.close_directory(entry));
+        extracted.absorb(closer.finish().0);
+        extracted.nameless = selection().nameless;
+        extracted.sort_failures();
+        if options.keep_going || extracted.unrestored.is_empty() {
+            return Ok(extracted);
+        }
+        Err(extracted.unrestored.swap_remove(0).error)
+    }
+}

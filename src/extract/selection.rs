@@ -1,0 +1,184 @@
+//! Chooses the entries to restore, and hands them out in batches that stand alone.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use super::ExtractOptions;
+use crate::catalog::name::{self, compare_names, escape_name, is_under};
+use crate::catalog::{Entry, EntryKind, Metadata};
+use crate::error::{Error, ErrorKind, Result};
+use crate::index::{Entries, Index};
+
+/// Long enough that two threads seldom write in one directory, which they would do in turns.
+const BATCH_ENTRIES: usize = 256;
+const BATCH_BYTES: u64 = 8 << 20;
+
+pub(super) enum Job {
+    Restore(Entry),
+    /// A file or link whose name other entries need for their directory.
+    Clash(Entry),
+    /// Some entries cannot be read.
+    Hidden(Error),
+}
+
+pub(super) struct Selection<'a> {
+    index: &'a Index,
+    options: &'a ExtractOptions,
+    /// What is left of each name's entries.
+    listings: VecDeque<Entries<'a>>,
+    /// The next entry that passes the globs.
+    ahead: Option<Entry>,
+    /// Damage met and not yet handed out, and the message of the latest.
+    errors: Vec<Error>,
+    last_error: String,
+    /// The directories above the next entry, and how many of them the open batch has.
+    above: Vec<Entry>,
+    announced: usize,
+    /// The documents that no listing has given, if they are to be rescued.
+    unnamed: VecDeque<Range<u64>>,
+    /// How many of those have been handed out.
+    pub nameless: u64,
+    is_stopped: bool,
+}
+
+/// The entries under each of `names`, once each and in order.
+fn listings_under<'a>(index: &'a Index, names: &[Vec<u8>]) -> Result<VecDeque<Entries<'a>>> {
+    let mut tops = Vec::new();
+    for given in names {
+        let top = name::clean(given);
+        if !top.is_empty() && index.entries_under(&top)?.next().is_none() {
+            return Err(ErrorKind::UnknownName { name: escape_name(given) }.into());
+        }
+        tops.push(top);
+    }
+    tops.sort_by(|a, b| compare_names(a, b));
+    tops.dedup_by(|later, earlier| is_under(later, earlier));
+    tops.iter().map(|top| index.entries_under(top)).collect()
+}
+
+impl<'a> Selection<'a> {
+    pub fn new(index: &'a Index, options: &'a ExtractOptions) -> Result<Self> {
+        let mut errors = Vec::new();
+        let listings = match &options.names {
+            Some(names) => listings_under(index, names)?,
+            None => match index.entries() {
+                Ok(entries) => [entries].into(),
+                Err(error) if options.keep_going => {
+                    errors.push(error);
+                    index.documents().into_iter().collect()
+                }
+                Err(error) => return Err(error),
+            },
+        };
+        let rescues = options.keep_going && options.names.is_none() && options.globs.is_empty();
+        Ok(Selection {
+            index,
+            options,
+            listings,
+            ahead: None,
+            errors,
+            last_error: String::new(),
+            above: Vec::new(),
+            announced: 0,
+            unnamed: rescues.then(|| 0..index.document_count()).into_iter().collect(),
+            nameless: 0,
+            is_stopped: false,
+        })
+    }
+
+    pub fn stop(&mut self) {
+        self.is_stopped = true;
+    }
+
+    /// The next jobs. They start with the directories above the first, so that whichever thread
+    /// gets to a directory first makes it with the right mode.
+    pub fn next_batch(&mut self) -> Option<Vec<Job>> {
+        let (mut batch, mut entries, mut bytes) = (Vec::new(), 0, 0u64);
+        self.announced = 0;
+        while !self.is_stopped
+            && entries < BATCH_ENTRIES
+            && bytes < BATCH_BYTES
+            && let Some(entry) = self.next_entry()
+        {
+            bytes = bytes.saturating_add(entry.size);
+            entries += usize::from(self.place(entry, &mut batch));
+        }
+        batch.splice(..0, self.errors.drain(..).map(Job::Hidden));
+        Some(batch).filter(|batch| !batch.is_empty())
+    }
+
+    /// Adds the jobs for `entry` to `batch`, unless it is a directory that may hold nothing wanted.
+    fn place(&mut self, entry: Entry, batch: &mut Vec<Job>) -> bool {
+        while self.above.pop_if(|directory| !is_under(&entry.name, &directory.name)).is_some() {}
+        self.announced = self.announced.min(self.above.len());
+        let job = if entry.kind == EntryKind::Directory {
+            let is_wanted = self.options.globs.admits(&entry.name);
+            self.above.push(entry);
+            if !is_wanted {
+                return false;
+            }
+            None
+        } else {
+            // A FASTA file is written with its records in it.
+            let is_inside = |next: &Entry| is_under(&next.name, &entry.name);
+            while entry.kind == EntryKind::FastaFile
+                && self.peek().is_some_and(|next| next.kind == EntryKind::Record && is_inside(next))
+            {
+                self.ahead = None;
+            }
+            Some(if self.peek().is_some_and(is_inside) { Job::Clash(entry) } else { Job::Restore(entry) })
+        };
+        batch.extend(self.above[self.announced..].iter().cloned().map(Job::Restore).chain(job));
+        self.announced = self.above.len();
+        true
+    }
+
+    fn next_entry(&mut self) -> Option<Entry> {
+        self.peek();
+        self.ahead.take().or_else(|| self.next_unnamed())
+    }
+
+    fn peek(&mut self) -> Option<&Entry> {
+        while self.ahead.is_none() {
+            match self.listings.front_mut()?.next() {
+                None => drop(self.listings.pop_front()),
+                Some(Ok(entry)) => {
+                    entry.document().into_iter().for_each(|document| self.named(document));
+                    let is_admitted = self.options.globs.admits_entry(&entry.name, entry.kind == EntryKind::Directory);
+                    self.ahead = is_admitted.then_some(entry);
+                }
+                Some(Err(error)) if error.to_string() == self.last_error => {}
+                Some(Err(error)) => {
+                    self.last_error = error.to_string();
+                    self.errors.push(error);
+                    if !self.options.keep_going {
+                        self.listings.clear();
+                    }
+                }
+            }
+        }
+        self.ahead.as_ref()
+    }
+
+    /// Takes a document out of `unnamed`. They come in ascending order.
+    fn named(&mut self, document: u64) {
+        if let Some(rest) = self.unnamed.pop_back() {
+            self.unnamed.extend(Some(rest.start..document).filter(|skipped| !skipped.is_empty()));
+            self.unnamed.push_back(document + 1..rest.end);
+        }
+    }
+
+    fn next_unnamed(&mut self) -> Option<Entry> {
+        loop {
+            let Some(number) = self.unnamed.front_mut()?.next() else {
+                self.unnamed.pop_front();
+                continue;
+            };
+            self.nameless += 1;
+            // Its mode is lost too, and may have been private.
+            let (name, metadata) = (format!("lost+found/{number}").into_bytes(), Metadata::default().mode(0o600));
+            let size = self.index.pieces().document_len(number as u32).unwrap_or(0);
+            return Some(Entry { number, size, ..Entry::new(name, EntryKind::File, metadata) });
+        }
+    }
+}

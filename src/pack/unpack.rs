@@ -1,0 +1,90 @@
+//! The public [`Pack`]: opens one, and puts its index in a file or a stream.
+
+mod rebuild;
+
+use std::fs::File;
+use std::io::{self, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use super::header::Header;
+use crate::build::BuildOptions;
+use crate::container::{Destination, INDEX_MAGIC};
+use crate::error::{Error, Result};
+use crate::index::Info;
+
+/// The small form of an index, which [`Index::pack`](crate::Index::pack) writes. It cannot be
+/// queried, and unpacks to the very bytes that were packed.
+///
+/// A pack is read once from start to end. Whatever it holds, unpacking gives an index that
+/// [verifies](crate::Index::verify), or an error.
+///
+/// ```
+/// use lyndex::{BuildOptions, Builder, Index, Pack};
+///
+/// # let directory = tempfile::tempdir()?;
+/// # let [original, packed, copy] = ["a.ldx", "a.ldxz", "b.ldx"].map(|name| directory.path().join(name));
+/// # let mut builder = Builder::create(&original, BuildOptions::default())?;
+/// # builder.add_bytes("monday.txt", "banana bread")?;
+/// # builder.finish()?;
+/// Index::open(&original)?.pack(&packed)?;
+/// Pack::open(&packed)?.unpack(&copy, BuildOptions::default())?;
+/// assert_eq!(std::fs::read(&copy)?, std::fs::read(&original)?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use]
+pub struct Pack<'a> {
+    input: Box<dyn Read + Send + 'a>,
+    /// What errors call the input.
+    path: PathBuf,
+    header: Header,
+}
+
+impl<'a> Pack<'a> {
+    /// Opens the pack at `path`, and checks its header.
+    pub fn open(path: impl AsRef<Path>) -> Result<Pack<'a>> {
+        let path = path.as_ref();
+        Pack::new(Box::new(File::open(path).map_err(|error| Error::io(path, error))?), path)
+    }
+
+    /// As [`open`](Pack::open), for a stream that holds a pack and nothing after it.
+    pub fn from_reader(reader: impl Read + Send + 'a) -> Result<Pack<'a>> {
+        Pack::new(Box::new(reader), Path::new("the input"))
+    }
+
+    fn new(mut input: Box<dyn Read + Send + 'a>, path: &Path) -> Result<Pack<'a>> {
+        let header = Header::read(&mut input, path)?;
+        Ok(Pack { input, path: path.to_owned(), header })
+    }
+
+    /// The length of the index. Unpacking fails once it has written more.
+    pub fn index_bytes(&self) -> u64 {
+        self.header.index_len
+    }
+
+    /// Writes the index to `path`, atomically and durably. An index there is replaced, and another
+    /// kind of file is refused.
+    ///
+    /// Of `options`, only the threads and the memory count. Segments cannot be divided here, so a
+    /// pack is refused if the budget lacks what its largest one took to build, plus up to 128 MiB.
+    pub fn unpack(mut self, path: impl AsRef<Path>, options: BuildOptions) -> Result<Info> {
+        Destination::lock(path.as_ref(), INDEX_MAGIC)?.replace(|file, path| self.rebuild(file, path, &options))
+    }
+
+    /// As [`unpack`](Pack::unpack), to a stream. The index is first built and checked in a
+    /// nameless file in the system's temporary directory, so nothing of a bad pack reaches `out`.
+    pub fn unpack_to(mut self, mut out: impl Write, options: BuildOptions) -> Result<Info> {
+        let directory = tempfile::env::temp_dir();
+        let failure = |error| Error::io(&directory, error);
+        let mut file = tempfile::tempfile().map_err(failure)?;
+        let info = self.rebuild(&file, &directory, &options)?;
+        file.rewind().map_err(failure)?;
+        io::copy(&mut file, &mut out).and_then(|_| out.flush()).map_err(Error::output)?;
+        Ok(info)
+    }
+}
+
+impl std::fmt::Debug for Pack<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Pack").field("path", &self.path).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,175 @@
+//! Builds an index from the body of a pack, trusting none of it.
+
+use std::fs::File;
+use std::path::Path;
+
+use super::Pack;
+use crate::build::{Assembler, BuildOptions, Scale};
+use crate::catalog::Layout;
+use crate::container::{Container, FEATURE_FASTA, Region};
+use crate::error::{Error, ErrorKind, Result};
+use crate::grammar::{Full, Shape};
+use crate::index::{Index, Info};
+use crate::limits;
+use crate::pack::body::BodyReader;
+use crate::pack::chunks::ChunkReader;
+use crate::pack::damaged;
+use crate::pack::header::Header;
+use crate::search::Tuning;
+
+/// The memory for each, in all the tables that writing and checking the index hold at once.
+const TEXT_BYTES: u64 = 96;
+const PIECE_BYTES: u64 = 32;
+const DOCUMENT_BYTES: u64 = 16;
+const STORED_SECTION_BYTES: u64 = 128;
+const MOST_SHAPE_BYTES: u64 = 1 << 12;
+
+impl Pack<'_> {
+    /// Writes the index to `file`, which errors call `output`, and checks it.
+    pub(super) fn rebuild(&mut self, file: &File, output: &Path, options: &BuildOptions) -> Result<Info> {
+        let Pack { input, path, header } = self;
+        let budget = options.budget()?;
+        let afford = |held: u64, rules: u64| match budget.rules(held) {
+            Ok(most) if rules <= most.into() => Ok(()),
+            _ => Err(budget.too_small(held, rules.max(1 << 20))),
+        };
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(budget.threads).build();
+        let threads = threads.map_err(|error| Error::io(output, std::io::Error::other(error)))?;
+        let built = threads.install(|| {
+            let body = BodyReader::new(ChunkReader::new(input, path, header.checksum()), path, header.window_log)?;
+            let (held, weights, numbers) = (1 << header.window_log, Vec::new(), Vec::new());
+            Rebuilder { body, header: *header, afford: &afford, held, weights, numbers }.write(file, output)?;
+            let index = Index::new(Container::map(file, output)?)?;
+            index.verify_catalog()?;
+            Ok(index)
+        });
+        // Whatever is unsound in the new index came from the pack.
+        let index = built.map_err(|error: Error| match error.kind() {
+            ErrorKind::Damaged { section, problem, .. } => {
+                damaged(path, format!("in {section} of its index, {problem}"))
+            }
+            _ => error,
+        })?;
+        let (len, checksum) = (index.container().len(), index.container().checksum());
+        if (len, checksum) != (header.index_len, header.index_checksum) {
+            let found = format!("{len} bytes with checksum {checksum:08x}");
+            return Err(damaged(path, format!("it gives another index than it states, of {found}")));
+        }
+        index.info()
+    }
+}
+
+struct Rebuilder<'a> {
+    body: BodyReader<'a>,
+    header: Header,
+    /// Fails unless the budget has room for so many held bytes and a segment of so many rules.
+    afford: &'a dyn Fn(u64, u64) -> Result<()>,
+    held: u64,
+    /// How many pieces have each text of the pack.
+    weights: Vec<u32>,
+    /// The number in the index of each text read so far.
+    numbers: Vec<u32>,
+}
+
+impl Rebuilder<'_> {
+    fn write(mut self, file: &File, output: &Path) -> Result<()> {
+        let shape = Shape::open(&self.body.section(MOST_SHAPE_BYTES, |_| Ok(()))?)?;
+        let (documents, others) = (self.section()?, self.section()?);
+        let notes = (self.header.features & FEATURE_FASTA != 0).then(|| self.section()).transpose()?;
+        let layout = self.pieces()?;
+
+        let scale = Scale { shape, stored_section: usize::MAX, ..Scale::default() };
+        let mut out = Assembler::new(file, output, &scale)?;
+        for _ in 0..self.body.number("the number of segments", limits::SEGMENTS.max)? {
+            self.segment(&scale.shape, &mut out)?;
+        }
+        for _ in 0..self.body.number("the number of stored sections", self.texts_left())? {
+            self.stored(scale.shape.overlap, &mut out)?;
+        }
+        if self.texts_left() > 0 {
+            return Err(self.body.damaged("it has fewer texts than it states"));
+        }
+        self.body.finish()?;
+        for texts in layout.documents() {
+            out.push_document(texts.iter().map(|&text| self.numbers[text as usize]));
+        }
+        out.finish_with(&documents, &others, notes.as_ref())
+    }
+
+    fn hold(&mut self, bytes: u64) -> Result<()> {
+        self.held += bytes;
+        (self.afford)(self.held, 0)
+    }
+
+    fn section(&mut self) -> Result<Region> {
+        self.body.section(limits::SECTION.max.min(self.header.index_len), |len| {
+            self.held += len;
+            (self.afford)(self.held, 0)
+        })
+    }
+
+    /// The texts of each document, numbered as in the pack.
+    fn pieces(&mut self) -> Result<Layout> {
+        let texts = self.body.number("the number of texts", limits::PIECES.max)?;
+        let documents = self.body.number("the number of documents", limits::ENTRIES.max)?;
+        let mut layout = Layout::default();
+        for _ in 0..documents {
+            let most = limits::PIECES.max - layout.piece_texts.len() as u64;
+            let pieces = self.body.number("the number of pieces", most)?;
+            self.hold(DOCUMENT_BYTES + PIECE_BYTES * pieces)?;
+            for _ in 0..pieces {
+                layout.piece_texts.push(self.body.number("the number of a text", limits::PIECES.max)? as u32);
+            }
+            layout.document_pieces.push(layout.piece_texts.len() as u32);
+        }
+        let is_too_high = |&text: &u32| u64::from(text) >= texts;
+        if texts > layout.piece_texts.len() as u64 || layout.piece_texts.iter().any(is_too_high) {
+            return Err(self.body.damaged("its documents disagree with the number of texts"));
+        }
+        self.hold(TEXT_BYTES * texts)?;
+        self.weights = vec![0; texts as usize];
+        layout.piece_texts.iter().for_each(|&text| self.weights[text as usize] += 1);
+        if self.weights.contains(&0) { Err(self.body.damaged("a text is in no document")) } else { Ok(layout) }
+    }
+
+    fn texts_left(&self) -> u64 {
+        (self.weights.len() - self.numbers.len()) as u64
+    }
+
+    fn segment(&mut self, shape: &Shape, out: &mut Assembler) -> Result<()> {
+        out.tuning = Tuning {
+            base: self.body.number("the base of the fingerprints", (1 << 61) - 2)?,
+            sample_bits: self.body.number("the sampling of the tries", 8)? as u32,
+            low_bits: self.body.number("the width of the grid's leaves", 16)? as u32,
+        };
+        // Each rule takes more than a byte of the index.
+        let rules = self.body.number("the number of rules", limits::RULES.max.min(self.header.index_len))?;
+        (self.afford)(self.held, rules)?;
+        let too_many = |body: &BodyReader| body.damaged("a segment has more rules than it states");
+        let (mut parser, mut texts, mut bytes) = (shape.reparser(rules as u32), Vec::new(), Vec::new());
+        for _ in 0..self.body.count("the number of texts in a segment", self.texts_left())? {
+            let text = self.body.text(shape.overlap, &mut bytes)?;
+            parser.push(&bytes, text.len as usize).map_err(|Full| too_many(&self.body))?;
+            texts.push(text);
+        }
+        let (nodes, roots) = parser.finish(&self.weights[self.numbers.len()..]).map_err(|Full| too_many(&self.body))?;
+        self.numbers.extend(out.seal(nodes, &roots, texts.into_iter())?);
+        self.check_len(out)
+    }
+
+    fn stored(&mut self, overlap: u32, out: &mut Assembler) -> Result<()> {
+        self.hold(STORED_SECTION_BYTES)?;
+        let mut bytes = Vec::new();
+        for _ in 0..self.body.count("the number of texts in a stored section", self.texts_left())? {
+            let text = self.body.text(overlap, &mut bytes)?;
+            self.numbers.push(out.store(text, &bytes)?);
+            self.check_len(out)?;
+        }
+        out.close_stored()
+    }
+
+    fn check_len(&self, out: &Assembler) -> Result<()> {
+        let is_within = out.len() <= self.header.index_len;
+        if is_within { Ok(()) } else { Err(self.body.damaged("it gives a longer index than it states")) }
+    }
+}

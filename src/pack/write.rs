@@ -1,0 +1,103 @@
+//! Writes the pack of an index.
+
+use std::io::Write;
+use std::path::Path;
+
+use super::body::BodyWriter;
+use super::chunks::ChunkWriter;
+use super::header::{Header, WINDOW_LOGS};
+use super::order::text_order;
+use crate::catalog::Layout;
+use crate::container::{Destination, Kind, PACK_MAGIC};
+use crate::error::{Error, ErrorKind, Result};
+use crate::index::{Index, Reader};
+
+/// The levels above this take ten to twenty times as long, to save a tenth at most on source code.
+const LEVEL: i32 = 12;
+/// Stored texts can gain only from long repeats among them, which any level finds.
+const STORED_LEVEL: i32 = 3;
+/// The pages of a longer index are let go as it is read.
+const RESIDENT_BYTES: usize = 256 << 20;
+
+impl Index {
+    /// Writes this index's [`Pack`](crate::Pack) to `path`, atomically and durably, and returns its
+    /// length. An older pack there is replaced, and another kind of file is refused.
+    ///
+    /// The index is [verified](Index::verify) first, so a pack that was written will unpack.
+    pub fn pack(&self, path: impl AsRef<Path>) -> Result<u64> {
+        Destination::lock(path.as_ref(), PACK_MAGIC)?
+            .replace(|file, path| self.pack_to(file).map_err(|error| error.writing_to(path)))
+    }
+
+    /// As [`pack`](Index::pack), to a stream.
+    pub fn pack_to(&self, mut out: impl Write) -> Result<u64> {
+        self.write_pack(&mut out)
+    }
+
+    fn write_pack(&self, out: &mut dyn Write) -> Result<u64> {
+        let container = self.container();
+        if let Some(row) = container.rows().find(|row| Kind::from_number(row.kind).is_none()) {
+            container.verify()?;
+            let what = format!("a section of kind {}", row.kind);
+            return Err(ErrorKind::Unsupported { path: container.path().to_owned(), what }.into());
+        }
+        self.verify()?;
+        let reach = self.pieces().distinct_bytes() + u64::from(self.pieces().piece_count());
+        let header = Header {
+            features: container.features(),
+            index_len: container.len(),
+            index_checksum: container.checksum(),
+            window_log: reach.next_power_of_two().ilog2().clamp(*WINDOW_LOGS.start(), *WINDOW_LOGS.end()),
+        };
+        out.write_all(&header.encode()).map_err(Error::output)?;
+
+        let (layout, mut reader) = (self.pieces().layout()?, self.reader());
+        let order = text_order(self, &layout)?;
+        let mut body = BodyWriter::new(ChunkWriter::new(out, header.checksum()), LEVEL, header.window_log)?;
+        self.write_catalog(&layout, &order, &mut body)?;
+        body.number(self.pieces().segment_count())?;
+        for segment in self.segments() {
+            let (tuning, texts) = (segment.searcher()?.tuning(), segment.texts()?);
+            body.number(tuning.base)?;
+            for number in [tuning.sample_bits, tuning.low_bits, segment.grammar()?.rules()] {
+                body.number(number)?;
+            }
+            self.write_texts(&order[texts.start as usize..texts.end as usize], &mut reader, &mut body)?;
+        }
+
+        let mut body = BodyWriter::new(body.finish()?, STORED_LEVEL, header.window_log)?;
+        let (counts, mut first) = (self.stored_counts()?, self.pieces().stored()?.start as usize);
+        body.number(counts.len() as u64)?;
+        for count in counts {
+            self.write_texts(&order[first..][..count as usize], &mut reader, &mut body)?;
+            first += count as usize;
+        }
+        Ok(header.encode().len() as u64 + body.finish()?.finish().map_err(Error::output)?)
+    }
+
+    fn write_catalog(&self, layout: &Layout, order: &[u32], body: &mut BodyWriter) -> Result<()> {
+        // The entries are copied still compressed. No zstd release promises the bytes of another.
+        let notes = self.is_fasta().then_some(Kind::Notes);
+        for kind in [Kind::Shape, Kind::Documents, Kind::OtherEntries].into_iter().chain(notes) {
+            body.section(&self.container().section(kind, 0)?)?;
+        }
+        let mut places = vec![0u32; order.len()];
+        order.iter().zip(0..).for_each(|(&text, place)| places[text as usize] = place);
+        body.number(order.len() as u64)?;
+        body.number(self.document_count())?;
+        for texts in layout.documents() {
+            body.number(texts.len() as u64)?;
+            texts.iter().try_for_each(|&text| body.number(places[text as usize]))?;
+        }
+        Ok(())
+    }
+
+    fn write_texts(&self, texts: &[u32], reader: &mut Reader, body: &mut BodyWriter) -> Result<()> {
+        body.number(texts.len() as u64)?;
+        for &text in texts {
+            body.text(self.pieces().text(text)?, reader.text(text)?)?;
+            self.container().release_beyond(RESIDENT_BYTES);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,79 @@
+//! Every changed byte and every truncation: each answer is right or an error, and `verify` fails.
+
+use super::{packed, specimen, unpacked};
+use crate::tests::collections::Documents;
+use crate::tests::harness::brute_force;
+use crate::{Error, ErrorKind, Index, Result};
+
+/// Each way to spoil `file`: a flipped bit in each byte, each shorter length, and one byte more.
+fn spoiled(file: &[u8]) -> impl Iterator<Item = (String, Vec<u8>)> {
+    let changed = (0..file.len()).map(|at| {
+        let mut copy = file.to_vec();
+        copy[at] ^= 1 << ((at + at / 8) % 8);
+        (format!("byte {at}"), copy)
+    });
+    let cut = (0..file.len()).map(|len| (format!("length {len}"), file[..len].to_vec()));
+    changed.chain(cut).chain([("a byte more".into(), [file, &[0]].concat())])
+}
+
+fn is_refusal(error: &Error) -> bool {
+    use ErrorKind::*;
+    matches!(
+        error.kind(),
+        Damaged { .. } | DamagedPack { .. } | NotAnIndex { .. } | NotAPack { .. } | NewerFormat { .. }
+    )
+}
+
+/// Returns how many of the answers were given.
+fn ask(index: &Index, documents: &Documents, how: &str) -> usize {
+    let mut answers: Vec<Result<bool>> = Vec::new();
+    for ((name, bytes), number) in documents.iter().zip(0..) {
+        answers.push(index.read(number, ..).map(|read| read == *bytes));
+        answers.push(index.find(name).map(|found| found == number));
+        answers.push(index.document(number).map(|entry| entry.name() == name && entry.size() == bytes.len() as u64));
+    }
+    for pattern in [&b"a"[..], b"ana", b"zzq", &documents[0].1[130..170], &documents[1].1[9..14]] {
+        let expected = brute_force(documents, pattern);
+        answers.push(index.count(pattern).map(|count| count == expected.len() as u64));
+        let sorted = index.locate_sorted(pattern).and_then(Iterator::collect::<Result<Vec<_>>>);
+        answers.push(sorted.map(|found| found == expected));
+    }
+    assert!(answers.iter().all(|answer| answer.as_ref().map_or_else(is_refusal, |&right| right)), "{how}: {answers:?}");
+    answers.iter().flatten().count()
+}
+
+#[test]
+fn no_change_to_an_index_gives_a_wrong_answer_or_passes_verify() {
+    let (documents, file) = specimen();
+    let (info, mut answered) = (Index::from_bytes(&file).unwrap().info().unwrap(), 0);
+    for (how, bytes) in spoiled(&file) {
+        let verdict = Index::from_bytes(&bytes).and_then(|index| {
+            answered += ask(&index, &documents, &how);
+            assert!(index.info().map_or_else(|error| is_refusal(&error), |found| found == info), "{how}");
+            assert!(index.pack_to(std::io::sink()).is_err(), "{how}");
+            index.verify()
+        });
+        assert!(verdict.as_ref().is_err_and(is_refusal), "{how}: {verdict:?}");
+    }
+    assert!(answered > file.len(), "damage to one part should leave the others readable");
+}
+
+#[test]
+fn an_error_names_the_damaged_section() {
+    let file = specimen().1;
+    for (kind, archive) in super::forge::sections(&file) {
+        let mut copy = file.clone();
+        copy[archive.start] ^= 1;
+        let message = Index::from_bytes(&copy).and_then(|index| index.verify()).unwrap_err().to_string();
+        let name = crate::container::Kind::from_number(kind).unwrap().name();
+        assert!(message.contains(&format!("damaged in section {name}")), "{name}: {message}");
+    }
+}
+
+#[test]
+fn no_change_to_a_pack_unpacks() {
+    for (how, bytes) in spoiled(&packed(&specimen().1)) {
+        let verdict = unpacked(&bytes).map(|file| file.len());
+        assert!(verdict.as_ref().is_err_and(is_refusal), "{how}: {verdict:?}");
+    }
+}

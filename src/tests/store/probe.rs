@@ -1,0 +1,108 @@
+//! Puts every kind of question to an index that may be forged. The fuzz targets share it.
+
+use crate::{BuildOptions, Builder, EntryKind, ErrorKind, Index, Occurrence, Pack, Result};
+
+/// No more is asked for, since a small index can hold terabytes.
+const MOST_BYTES: u64 = 1 << 16;
+const MOST_ANSWERS: usize = 2000;
+
+fn options() -> BuildOptions {
+    BuildOptions::default().memory(128 << 20).threads(1)
+}
+
+fn contents(index: &Index) -> Vec<Result<Vec<u8>>> {
+    let read = |document| match index.read(document, ..MOST_BYTES) {
+        Err(error) if matches!(error.kind(), ErrorKind::OutOfRange { .. }) => index.read(document, ..),
+        outcome => outcome,
+    };
+    (0..index.document_count().min(20)).map(read).collect()
+}
+
+/// Patterns of many lengths that occur in `texts`, and some that need not.
+fn patterns(texts: &[&Vec<u8>]) -> Vec<Vec<u8>> {
+    let mut patterns = vec![b"a".to_vec(), b"ana".to_vec(), b"\nz".to_vec(), b"ab".repeat(9), b"a".repeat(20)];
+    for (text, len) in texts.iter().cycle().zip([2, 3, 5, 8, 13, 30, 70, 300, 4, 40]) {
+        let start = text.len().saturating_sub(len) / 2;
+        patterns.extend(text.get(start..start + len).map(Vec::from));
+    }
+    patterns
+}
+
+fn search(texts: &[&Vec<u8>], pattern: &[u8]) -> Vec<Occurrence> {
+    let in_text = |(text, document): (&&Vec<u8>, u64)| {
+        let matches = text.windows(pattern.len()).zip(0..).filter(|(window, _)| *window == pattern);
+        matches.map(|(_, offset)| Occurrence { document, offset }).collect::<Vec<_>>()
+    };
+    texts.iter().zip(0..).flat_map(in_text).collect()
+}
+
+/// Asks everything of `file`, and returns whether it verifies. If it does, each answer must agree
+/// with its documents. If not, any answer or error will do, but no panic.
+pub fn probe(file: &[u8]) -> bool {
+    let Ok(index) = Index::from_bytes(file) else { return false };
+    let is_sound = index.verify().is_ok();
+    let check = |is_right: bool, what: &str| assert!(is_right || !is_sound, "{what} fails on an index that verifies");
+    let info = index.info();
+    check(info.is_ok(), "info");
+    for entry in index.entries().into_iter().flatten().take(200) {
+        let found = entry.map(|entry| {
+            if matches!(entry.kind(), EntryKind::FastaFile | EntryKind::Record) && entry.size() < MOST_BYTES {
+                let mut room = vec![0; 32 * MOST_BYTES as usize];
+                check(index.reader().copy_fasta_file(&entry, &mut &mut room[..]).is_ok(), "restoring FASTA");
+            }
+            let is_listed = index.entries_under(entry.name()).is_ok_and(|mut under| under.next().is_some());
+            is_listed && index.find(entry.name()).ok() == entry.document()
+        });
+        check(found.unwrap_or(false), "finding an entry");
+    }
+
+    let contents = contents(&index);
+    check(contents.iter().all(Result::is_ok), "reading");
+    let texts: Vec<&Vec<u8>> = contents.iter().flatten().collect();
+    for (text, document) in texts.iter().zip(0..) {
+        let range = text.len() / 2..text.len() / 2 + text.len() / 10;
+        let part = index.read(document, range.start as u64..range.end as u64);
+        check(part.is_ok_and(|part| part == text[range]), "reading a range");
+    }
+    let is_whole = info.is_ok_and(|info| info.documents <= 20 && info.text_bytes < MOST_BYTES);
+    for pattern in patterns(&texts) {
+        let folded = if index.is_fasta() { pattern.to_ascii_uppercase() } else { pattern.clone() };
+        let expected = search(&texts, &folded);
+        let count = index.count(&pattern);
+        let found = index.locate(&pattern).and_then(|found| found.take(MOST_ANSWERS).collect::<Result<Vec<_>>>());
+        let sorted = index.locate_sorted(&pattern).and_then(|found| found.take(MOST_ANSWERS).collect());
+        if is_whole && expected.len() < MOST_ANSWERS {
+            check(count.is_ok_and(|count| count == expected.len() as u64), "count");
+            check(found.is_ok_and(|found| found.len() == expected.len()), "locate");
+            check(sorted.is_ok_and(|sorted: Vec<_>| sorted == expected), "sorted locate");
+        }
+    }
+    is_sound
+}
+
+/// An index that verifies must come back from its pack, unless it has parts of a newer release.
+pub fn probe_pack(file: &[u8]) {
+    let (index, mut pack, mut copy) = (Index::from_bytes(file).expect("it verified"), Vec::new(), Vec::new());
+    if let Err(error) = index.pack_to(&mut pack) {
+        assert!(matches!(error.kind(), ErrorKind::Unsupported { .. }), "{error}");
+        return;
+    }
+    Pack::from_reader(&pack[..]).and_then(|pack| pack.unpack_to(&mut copy, options())).expect("a pack unpacks");
+    assert!(copy == file, "unpacking gives other bytes");
+}
+
+/// Takes the rules of `file` into a new index, as `add`, `rm` and `merge` do.
+pub fn probe_merge(file: &[u8], is_sound: bool) {
+    let Ok(index) = Index::from_bytes(file) else { return };
+    let directory = tempfile::tempdir().expect("a scratch directory");
+    let path = directory.path().join("merged.ldx");
+    let merged = Builder::create(&path, options()).and_then(|mut builder| {
+        builder.merge(&index)?;
+        if let Some(Ok(first)) = index.documents()?.next() {
+            builder.remove(first.name())?;
+        }
+        builder.finish()?;
+        Index::open(&path)?.verify()
+    });
+    assert!(merged.is_ok() || !is_sound, "{merged:?}");
+}
