@@ -10,12 +10,20 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// remedy. Match on [`Error::kind`] to tell failures apart.
 pub struct Error(Box<ErrorKind>);
 
+/// A path without control characters, which a terminal would obey.
+pub(crate) fn shown(path: &Path) -> String {
+    let escape = |letter: char| {
+        if letter.is_control() { crate::escape_name(letter.to_string().as_bytes()) } else { letter.into() }
+    };
+    path.to_string_lossy().chars().map(escape).collect()
+}
+
 /// What went wrong.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// An index, a pack or a restored file could not be read or written.
-    #[error("{}: {source}", path.display())]
+    #[error("{}: {source}", shown(path))]
     #[non_exhaustive]
     Io {
         /// The file.
@@ -36,21 +44,21 @@ pub enum ErrorKind {
     #[error("cannot write the output: {0}")]
     Output(#[source] io::Error),
     /// The file does not start like an index.
-    #[error("{}: not a Lyndex index; make one with `lyndex build`", path.display())]
+    #[error("{}: not a Lyndex index; make one with `lyndex build`", shown(path))]
     #[non_exhaustive]
     NotAnIndex {
         /// The file.
         path: PathBuf,
     },
     /// The file does not start like a pack.
-    #[error("{}: not a Lyndex pack; make one from an index with `lyndex pack`", path.display())]
+    #[error("{}: not a Lyndex pack; make one from an index with `lyndex pack`", shown(path))]
     #[non_exhaustive]
     NotAPack {
         /// The file.
         path: PathBuf,
     },
     /// A checksum or a structural invariant of a pack does not hold.
-    #[error("{}: the pack is damaged: {problem}; use another copy", path.display())]
+    #[error("{}: the pack is damaged: {problem}; use another copy", shown(path))]
     #[non_exhaustive]
     DamagedPack {
         /// The file.
@@ -59,14 +67,17 @@ pub enum ErrorKind {
         problem: String,
     },
     /// The file is a pack, which cannot be queried.
-    #[error("{}: this is a pack; run `lyndex unpack` on it first", path.display())]
+    #[error("{}: this is a pack; run `lyndex unpack` on it first", shown(path))]
     #[non_exhaustive]
     Packed {
         /// The file.
         path: PathBuf,
     },
     /// The file is in a later format than this library reads.
-    #[error("{}: format {found} is newer than format {supported}, the last this Lyndex reads; upgrade Lyndex", path.display())]
+    #[error(
+        "{}: format {found} is newer than format {supported}, the last this Lyndex reads; upgrade Lyndex",
+        shown(path)
+    )]
     #[non_exhaustive]
     NewerFormat {
         /// The file.
@@ -77,7 +88,7 @@ pub enum ErrorKind {
         supported: u32,
     },
     /// The file needs something that a newer release added to its format.
-    #[error("{}: uses {what}, which comes from a newer Lyndex; upgrade Lyndex", path.display())]
+    #[error("{}: uses {what}, which comes from a newer Lyndex; upgrade Lyndex", shown(path))]
     #[non_exhaustive]
     Unsupported {
         /// The file.
@@ -86,7 +97,10 @@ pub enum ErrorKind {
         what: String,
     },
     /// A checksum or a structural invariant does not hold.
-    #[error("{}: damaged in {section}: {problem}; use another copy, or rescue documents with `lyndex extract --keep-going`", path.display())]
+    #[error(
+        "{}: damaged in {section}: {problem}; use another copy, or rescue documents with `lyndex extract --keep-going`",
+        shown(path)
+    )]
     #[non_exhaustive]
     Damaged {
         /// The file.
@@ -97,7 +111,7 @@ pub enum ErrorKind {
         problem: String,
     },
     /// The output would replace a file that it must not.
-    #[error("{}: exists and is not {expected}; remove it or choose another output", path.display())]
+    #[error("{}: exists and is not {expected}; remove it or choose another output", shown(path))]
     #[non_exhaustive]
     WouldOverwrite {
         /// The file.

@@ -11,7 +11,7 @@ use super::{BuildOptions, Notice, NoticeKind, Progress, Summary};
 use crate::catalog::name::{self, escape_name};
 use crate::catalog::{EntryKind, Globs};
 use crate::container::{Destination, INDEX_MAGIC};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, shown};
 use crate::index::{Index, Reader};
 
 /// Writes a new index, or a changed version of an existing one.
@@ -131,7 +131,7 @@ impl Builder {
     }
 
     fn merge_admitted(&mut self, index: &Index, globs: &Globs) -> Result<()> {
-        let refusal = |reason| Err(Error::invalid(format!("{}: {reason}", index.container().path().display())));
+        let refusal = |reason| Err(Error::invalid(format!("{}: {reason}", shown(index.container().path()))));
         if index.is_fasta() != self.options.fasta {
             return refusal("FASTA records and plain documents cannot share an index; keep them in two");
         }

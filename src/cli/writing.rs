@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use lyndex::{BuildOptions, Builder, ErrorKind, Info, Metadata, Notice, Summary};
+use lyndex::{BuildOptions, Builder, ErrorKind, Info, Metadata, Notice, Summary, escape_name};
 
 use crate::flags::{GlobFlags, ResourceFlags, is_dash};
 use crate::outcome::{Failure, Outcome, Status, say, warn};
@@ -116,7 +116,7 @@ impl Session {
         let left_out = self.left_out + show(&self.bar, &summary.notices);
         drop(self.bar);
         let info = &summary.info;
-        let mut line = format!("{}: {}", self.path.display(), changes(&summary));
+        let mut line = format!("{}: {}", escape_name(self.path.as_os_str().as_encoded_bytes()), changes(&summary));
         line += &format!(
             "{} of {} in {}",
             counted(info.documents, "document"),

@@ -7,7 +7,7 @@ use super::Index;
 use super::segment::Segment;
 use crate::catalog::Notes;
 use crate::container::Kind;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, shown};
 use crate::grammar::{Arena, Stack};
 use crate::succinct::Packed;
 
@@ -129,10 +129,10 @@ impl Reader {
         if self.notes.is_none() {
             self.notes = self.index.notes()?;
         }
-        let path = self.index.container().path().display();
+        let path = self.index.container().path();
         self.notes
             .as_mut()
-            .ok_or_else(|| Error::invalid(format!("{path}: not a FASTA index; build it with --fasta")))?
+            .ok_or_else(|| Error::invalid(format!("{}: not a FASTA index; build it with --fasta", shown(path))))?
             .get(number)
     }
 

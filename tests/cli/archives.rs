@@ -1,1 +1,259 @@
-//! Not written yet.
+//! `-z`: compressed files, tar and zip archives, damage and limits.
+
+use std::io::{Cursor, Write};
+
+use tar::{EntryType, Header};
+use zip::write::SimpleFileOptions;
+
+use crate::scratch::{Run, Scratch};
+
+type Members<'a> = &'a [(&'a str, &'a [u8])];
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn bgzip_block(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0").write(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn zstd(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    encoder.include_checksum(true).unwrap();
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn xz(bytes: &[u8]) -> Vec<u8> {
+    liblzma::encode_all(bytes, 0).unwrap()
+}
+
+fn bzip2(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+const CODECS: [fn(&[u8]) -> Vec<u8>; 4] = [gzip, zstd, xz, bzip2];
+
+/// One member of a tar archive. Its name is written unchecked. A link's `bytes` are its target.
+fn member(kind: EntryType, name: &str, mut bytes: &[u8]) -> Vec<u8> {
+    let mut header = Header::new_gnu();
+    header.as_old_mut().name[..name.len()].copy_from_slice(name.as_bytes());
+    if matches!(kind, EntryType::Link | EntryType::Symlink) {
+        header.set_link_name_literal(std::mem::take(&mut bytes)).unwrap();
+    }
+    header.set_entry_type(kind);
+    header.set_size(bytes.len() as u64);
+    header.set_mode(0o750);
+    header.set_mtime(86_400);
+    header.set_cksum();
+    [header.as_bytes(), bytes, &vec![0; bytes.len().next_multiple_of(512) - bytes.len()]].concat()
+}
+
+pub fn tar(members: Members) -> Vec<u8> {
+    members.iter().flat_map(|(name, bytes)| member(EntryType::Regular, name, bytes)).chain([0; 1024]).collect()
+}
+
+/// Written as to a pipe, with each size after its member.
+fn zip_with(method: zip::CompressionMethod, members: Members) -> Vec<u8> {
+    let mut writer = zip::ZipWriter::new_stream(Vec::new());
+    for (name, bytes) in members {
+        writer.start_file(*name, SimpleFileOptions::default().compression_method(method)).unwrap();
+        writer.write_all(bytes).unwrap();
+    }
+    writer.finish().unwrap().into_inner()
+}
+
+fn zip(members: Members) -> Vec<u8> {
+    zip_with(zip::CompressionMethod::Deflated, members)
+}
+
+/// Builds `i.ldx` of these bytes, called `in`, and of a sound file after them.
+fn build(scratch: &Scratch, bytes: &[u8]) -> Run {
+    scratch.write("in", bytes).write("sound", "text").run(&["build", "-z", "in", "sound", "-o", "i.ldx"])
+}
+
+#[track_caller]
+fn assert_left_out(bytes: &[u8], message: &str) {
+    let scratch = Scratch::new();
+    let run = build(&scratch, bytes);
+    assert!(run.status == Some(2) && run.stderr.starts_with("lyndex: in: left out: "), "{run:?}");
+    assert!(run.stderr.contains(message) && run.stderr.contains("1 input left out"), "{run:?}");
+    assert_eq!(scratch.ok(&["ls", "-a", "i.ldx"]), "sound\n");
+}
+
+#[test]
+fn each_codec_is_known_by_content_with_several_frames_and_padding() {
+    let scratch = Scratch::new();
+    let framed = CODECS.map(|codec| [codec(b"one "), codec(b""), codec(b"two"), vec![0; 700]].concat());
+    let bgzip = [&b"one "[..], b"two", b""].map(bgzip_block).concat();
+    let pzstd = [&b"\x50\x2a\x4d\x18\x01\0\0\0x"[..], &zstd(b"one two")].concat();
+    for bytes in framed.iter().chain([&bgzip, &pzstd, &xz(&gzip(b"one two"))]) {
+        assert_eq!(build(&scratch, bytes).status, Some(0));
+        assert_eq!(scratch.ok(&["cat", "i.ldx", "in"]), "one two");
+    }
+    scratch.write("text.gz", "BZh9 is not enough").ok(&["build", "-z", "text.gz", "-o", "i.ldx"]);
+    assert_eq!(scratch.ok(&["cat", "i.ldx", "text.gz"]), "BZh9 is not enough");
+}
+
+#[test]
+fn archives_nest_and_come_on_standard_input() {
+    let (scratch, wheel) = (Scratch::new(), zip(&[("m.py", b"needle"), ("log.gz", &gzip(b"a needle"))]));
+    let members: Members = &[("d/w.whl", &wheel), ("empty", b""), ("t.tar", &tar(&[("x", b"needle")]))];
+    let archives = CODECS.map(|codec| codec(&tar(members)));
+    let joined = [tar(&members[..1]), tar(&members[1..])].concat();
+    for bytes in archives.iter().chain([&joined, &zip(members), &gzip(&zip(members))]) {
+        let run = Run::of(&mut scratch.command(&["build", "-z", "-", "--stdin-name", "in", "-o", "i.ldx"]), bytes);
+        assert_eq!(run.status, Some(0), "{run:?}");
+        let found = "in/d/w.whl/log.gz\t2\nin/d/w.whl/m.py\t0\nin/t.tar/x\t0\n";
+        assert_eq!(scratch.ok(&["locate", "needle", "i.ldx"]), found);
+        assert_eq!(build(&scratch, bytes).status, Some(0));
+        assert_eq!(scratch.ok(&["locate", "needle", "i.ldx"]), found);
+    }
+}
+
+#[test]
+fn without_the_flag_the_summary_counts_what_was_not_opened() {
+    let scratch = Scratch::new();
+    scratch.write("d/a", gzip(b"x")).write("d/b", zip(&[("x", b"x")])).write("d/c", "plain");
+    let run = scratch.run(&["build", "d", "-o", "i.ldx"]);
+    assert!(run.status == Some(0) && run.stderr.contains("2 compressed files kept unopened, use -z"), "{run:?}");
+    assert_eq!(scratch.run(&["cat", "i.ldx", "d/a"]).stdout, gzip(b"x"));
+    assert!(!scratch.run(&["build", "-z", "d", "-o", "i.ldx"]).stderr.contains("-z"));
+}
+
+#[test]
+fn tar_members_keep_their_kind_mode_and_time() {
+    let members = [
+        member(EntryType::XGlobalHeader, "pax_global_header", b"13 comment=x\n"),
+        member(EntryType::Directory, "./", b""),
+        member(EntryType::Directory, "./d/", b""),
+        member(EntryType::Regular, "f", b"old"),
+        member(EntryType::XHeader, "pax", b"13 mtime=2.5\n"),
+        member(EntryType::Regular, "f", b"newer"),
+        member(EntryType::Link, "hard", b"./f"),
+        member(EntryType::Fifo, "pipe", b""),
+        member(EntryType::Symlink, "soft", b"../f"),
+        vec![0; 1024],
+    ];
+    let scratch = Scratch::new();
+    let run = build(&scratch, &members.concat());
+    assert!(run.status == Some(0) && run.stderr.contains("in/f: members of the archive share a name"), "{run:?}");
+    assert!(run.stderr.contains("in/pipe: left out: a FIFO"));
+    let expected = "0\tdrwxr-x---\t1970-01-02T00:00:00Z\tin/d\n5\t-rwxr-x---\t1970-01-01T00:00:02Z\tin/f\n\
+        5\t-rwxr-x---\t1970-01-01T00:00:02Z\tin/hard\n0\tlrwxr-x---\t1970-01-02T00:00:00Z\tin/soft -> ../f\n";
+    assert_eq!(scratch.ok(&["ls", "-la", "-g", "in/*", "i.ldx"]), expected);
+    assert_eq!(scratch.ok(&["count", "newer", "i.ldx"]), "2\n");
+    scratch.ok(&["verify", "i.ldx"]);
+}
+
+#[test]
+fn zip_members_keep_their_kind_mode_and_time() {
+    let time = zip::DateTime::from_date_and_time(2024, 2, 29, 13, 14, 16).unwrap();
+    let options = SimpleFileOptions::default().last_modified_time(time).unix_permissions(0o700);
+    let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    writer.add_directory("d", options).unwrap();
+    writer.add_symlink("l", "d", options).unwrap();
+    writer.start_file("w\\f", options.system(zip::System::Dos)).unwrap();
+    let scratch = Scratch::new();
+    assert_eq!(build(&scratch, &writer.finish().unwrap().into_inner()).status, Some(0));
+    let expected = "0\tdrwx------\t2024-02-29T13:14:16Z\tin/d\n0\tlrwx------\t2024-02-29T13:14:16Z\tin/l -> d\n";
+    assert_eq!(scratch.ok(&["ls", "-la", "-g", "in/?", "i.ldx"]), expected);
+    assert_eq!(scratch.ok(&["ls", "i.ldx"]), "in/w/f\nsound\n");
+}
+
+#[test]
+fn member_names_cannot_lead_out() {
+    let (scratch, members): (_, Members) =
+        (Scratch::new(), &[("../../a", b"1"), ("/etc/b", b"2"), ("x/../../c", b"3")]);
+    for bytes in [tar(members), zip(members)] {
+        assert_eq!(build(&scratch, &bytes).status, Some(0));
+        assert_eq!(scratch.ok(&["ls", "i.ldx"]), "in/a\nin/c\nin/etc/b\nsound\n");
+    }
+    assert!(build(&scratch, &tar(&[("..", b"1")])).stderr.contains("in: left out: a member has no name"));
+}
+
+#[test]
+fn a_truncated_or_damaged_input_leaves_nothing_of_itself() {
+    let text: String = (0..3000).map(|number| format!("{number}\n")).collect();
+    let members: Members = &[("a", b"first"), ("b", text.as_bytes())];
+    for mut bytes in CODECS.map(|codec| codec(&tar(members))) {
+        for len in [12, bytes.len() / 2, bytes.len() - 1] {
+            assert_left_out(&bytes[..len], "truncated or damaged");
+        }
+        assert_left_out(&[&bytes[..], b"trailing garbage"].concat(), "truncated or damaged");
+        let checksum = bytes.len() - 3;
+        bytes[checksum] ^= 1;
+        assert_left_out(&bytes, "truncated or damaged");
+    }
+    for len in [512, 600, 1024, 1100, 4000] {
+        assert_left_out(&tar(members)[..len], "the tar archive is truncated");
+    }
+    assert_left_out(&zip(members)[..900], "the zip archive is truncated");
+    assert_left_out(&bgzip_block(b"no end"), "end marker");
+    let outer = zip_with(zip::CompressionMethod::Stored, &[("inner.zip", &zip(members))]);
+    assert_left_out(&outer[..outer.len() - 30], "the zip archive is truncated");
+}
+
+#[test]
+fn a_damaged_member_is_reported_and_the_others_are_kept() {
+    let scratch = Scratch::new();
+    let mut flipped = zip_with(zip::CompressionMethod::Stored, &[("bad", b"#####"), ("good", b"x")]);
+    let at = flipped.windows(5).position(|window| window == b"#####").unwrap();
+    flipped[at] = b'!';
+    for bytes in [flipped, tar(&[("bad", &gzip(b"some text")[..15]), ("good", b"x")])] {
+        let run = build(&scratch, &bytes);
+        assert!(run.status == Some(2) && run.stderr.contains("in/bad: left out: the "), "{run:?}");
+        assert_eq!(scratch.ok(&["ls", "i.ldx"]), "in/good\nsound\n");
+    }
+    let run = Run::of(&mut scratch.command(&["build", "-z", "-", "sound", "-o", "i.ldx"]), &gzip(b"some text")[..15]);
+    assert!(run.status == Some(2) && run.stderr.contains("stdin: left out: the gzip data"), "{run:?}");
+    assert_eq!(scratch.ok(&["ls", "i.ldx"]), "sound\n");
+}
+
+#[test]
+fn limits_refuse_the_whole_input() {
+    let layered = |layers| (1..layers).fold(tar(&[("x", b"core")]), |bytes, _| gzip(&bytes));
+    assert_eq!(build(&Scratch::new(), &layered(8)).status, Some(0));
+    assert_left_out(&tar(&[("fine", b"x"), ("deep", &layered(8))]), "limit of 8 layers");
+    assert_left_out(&zstd(&zstd(&vec![0; 1 << 24]).repeat(4000)), "expands past the limit");
+    assert_left_out(&gzip(&member(EntryType::GNULongName, "long", &vec![b'x'; 2 << 20])), "headers pass the limit");
+    let (scratch, wide_window) = (Scratch::new(), b"\x28\xb5\x2f\xfd\x00\x88\x09\0\0x");
+    scratch
+        .write("wide", wide_window)
+        .fails(&["build", "-z", "--memory", "64M", "wide", "-o", "i.ldx"], "raise --memory");
+    scratch.ok(&["build", "-z", "--memory", "400M", "wide", "-o", "i.ldx"]);
+}
+
+#[test]
+fn adding_an_archive_again_replaces_all_of_it_or_nothing() {
+    let (scratch, add) = (Scratch::new(), ["add", "-z", "i.ldx", "in"]);
+    build(&scratch, &tar(&[("kept", b"1"), ("stale", b"2")]));
+    let next = tar(&[("kept", b"1"), ("new", b"3")]);
+    scratch.write("in", &next[..2048]).fails(&add, "truncated");
+    assert_eq!(scratch.ok(&["ls", "i.ldx"]), "in/kept\nin/stale\nsound\n");
+    assert!(scratch.write("in", next).run(&add).stderr.contains("1 added, 1 unchanged, 1 removed"));
+    assert_eq!(scratch.ok(&["ls", "i.ldx"]), "in/kept\nin/new\nsound\n");
+    scratch.ok(&["add", "i.ldx", "in"]);
+    assert_eq!(scratch.ok(&["ls", "-a", "i.ldx"]), "in\nsound\n");
+}
+
+#[test]
+fn globs_choose_archives_and_members() {
+    let scratch = Scratch::new();
+    scratch.write("d/a.whl", zip(&[("m.py", b""), ("n.txt", b""), ("test/t.py", b"")]));
+    scratch.write("d/b.tgz", gzip(&tar(&[("o.py", b"")]))).write("d/c.gz", gzip(b"x")).write("d/e.py", "");
+    for (globs, names) in [
+        (["*.py", "!test"], "d/a.whl/m.py\nd/b.tgz/o.py\nd/e.py\n"),
+        (["*.whl", "!*.txt"], "d/a.whl/m.py\nd/a.whl/test/t.py\n"),
+        (["!*.whl", "!e.py"], "d/b.tgz/o.py\nd/c.gz\n"),
+    ] {
+        scratch.ok(&["build", "-z", "-g", globs[0], "-g", globs[1], "d", "-o", "i.ldx"]);
+        assert_eq!(scratch.ok(&["ls", "i.ldx"]), names);
+    }
+}
