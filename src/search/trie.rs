@@ -78,7 +78,7 @@ pub(super) fn build(samples: &[Vec<u8>], base: u64, sample_bits: u32) -> Region 
         let handle = prefixes.of(fattest(parent_extent, extent));
         branches.push((handle, Branch::new(extent, first_edge, count, prefixes.of(extent))));
     }
-    let cells = 2 * branches.len();
+    let cells = branches.len() + branches.len().div_ceil(2);
     let mut table = vec![0; cells + PROBES];
     for (handle, branch) in branches {
         if let Some(cell) = table[home(handle, cells)..][..PROBES].iter_mut().find(|cell| **cell == 0) {
