@@ -2,6 +2,7 @@
 
 mod collections;
 mod fasta;
+mod golden;
 mod grep;
 mod harness;
 mod queries;

@@ -1,0 +1,109 @@
+//! The files in `format/v1` must open and answer for good, and the writer must match them for as
+//! long as it writes format 1. Never replace one to make a test pass.
+
+mod inputs;
+
+use std::path::Path;
+
+use super::harness::{check_contents, check_pattern, plain};
+use crate::container::Kind;
+use crate::succinct::Packed;
+use crate::{Builder, EntryKind, ErrorKind, FORMAT_VERSION, Index, Pack};
+
+fn golden(name: &str) -> Vec<u8> {
+    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("format/v1").join(name)).unwrap()
+}
+
+fn open(name: &str) -> Index {
+    let index = Index::from_bytes(&golden(name)).unwrap();
+    index.verify().unwrap();
+    index
+}
+
+fn array(index: &Index, kind: Kind, part: u32) -> Vec<u64> {
+    Packed::open(index.container().section(kind, part).unwrap()).unwrap().iter().map(Result::unwrap).collect()
+}
+
+#[test]
+fn the_writer_still_gives_the_golden_bytes() {
+    assert_eq!(FORMAT_VERSION, 1, "a new version needs golden files of its own, beside the old ones");
+    let fresh = tempfile::tempdir().unwrap();
+    let path = |name| fresh.path().join(name);
+    inputs::build_banana(&path("banana.ldx"));
+    inputs::build_mixed(&path("mixed.ldx"));
+    inputs::build_fasta(&path("fasta.ldx"));
+    Index::open(path("mixed.ldx")).unwrap().pack(path("mixed.ldxz")).unwrap();
+    let names = ["banana.ldx", "mixed.ldx", "fasta.ldx", "mixed.ldxz"];
+    if let Some(name) = names.into_iter().find(|name| std::fs::read(path(name)).unwrap() != golden(name)) {
+        panic!("the bytes of {name} changed without a new format version; see {}", fresh.keep().display());
+    }
+}
+
+#[test]
+fn the_mixed_index_has_every_kind_of_content() {
+    let index = open("mixed.ldx");
+    let segments = 0..index.container().parts(Kind::Symbols);
+    assert!(segments.len() > 1 && index.container().parts(Kind::Stored) > 1);
+    assert!(segments.clone().any(|part| !array(&index, Kind::Jumps, part).is_empty()));
+    assert!(segments.clone().any(|part| index.container().section(Kind::RightTrie, part).unwrap().scalars()[1] > 0));
+    assert_eq!((array(&index, Kind::Seams, 0).len(), index.utf16_documents().unwrap()), (1, 1));
+    assert!(index.info().unwrap().rules < 5000, "the runs are folded");
+}
+
+#[test]
+fn the_mixed_index_answers_as_its_documents_do() {
+    let (index, documents) = (open("mixed.ldx"), inputs::documents());
+    check_contents(&index, &documents);
+    for (_, bytes) in documents[64..].iter().filter(|(_, bytes)| !bytes.is_empty()) {
+        for len in [1, 3, 40, 1100].map(|len| bytes.len().min(len)) {
+            check_pattern(&index, &documents, &bytes[bytes.len() - len..]);
+        }
+    }
+    assert_eq!(index.count([0; 3000]).unwrap(), 1_100_000 - 2999);
+    for (number, entry) in index.documents().unwrap().map(Result::unwrap).enumerate() {
+        assert_eq!((entry.mode(), entry.modified()), (0o640, Some(inputs::time(number))));
+    }
+    let entry = |name| index.entries_under(name).unwrap().next().unwrap().unwrap();
+    assert_eq!(entry("empty").kind(), EntryKind::Directory);
+    assert_eq!(entry("latest").link_target(), Some(&b"logs/66"[..]));
+}
+
+#[test]
+fn the_fasta_index_gives_its_records_and_its_files() {
+    let index = open("fasta.ldx");
+    check_contents(&index, &inputs::records());
+    check_pattern(&index, &inputs::records(), b"GATTACA");
+    for (name, text) in inputs::FASTA_FILES {
+        let (entry, mut file) = (index.entries_under(name).unwrap().next().unwrap().unwrap(), Vec::new());
+        index.reader().copy_fasta_file(&entry, &mut file).unwrap();
+        assert_eq!(file, text.as_bytes());
+    }
+}
+
+#[test]
+fn the_pack_unpacks_to_the_mixed_index() {
+    let mut unpacked = Vec::new();
+    Pack::from_reader(&golden("mixed.ldxz")[..]).unwrap().unpack_to(&mut unpacked, plain()).unwrap();
+    assert!(unpacked == golden("mixed.ldx"));
+}
+
+#[test]
+fn golden_indexes_merge_with_new_documents() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("merged.ldx");
+    let mut builder = Builder::create(&path, plain()).unwrap();
+    builder.add_bytes("bread", "banana bread").unwrap();
+    ["banana.ldx", "mixed.ldx"].iter().for_each(|name| builder.merge(&open(name)).unwrap());
+    builder.finish().unwrap();
+    let added = [("bread", "banana bread"), ("fruit", "banana")].map(|(name, text)| (name.into(), text.into()));
+    check_contents(&Index::open(&path).unwrap(), &[added.into(), inputs::documents()].concat());
+}
+
+#[test]
+fn a_higher_version_is_refused_as_newer_whatever_follows_it() {
+    let newer = |name| [&golden(name)[..8], &[2, 0, 0, 0], &[0xee; 100]].concat();
+    let pack = newer("mixed.ldxz");
+    for error in [Index::from_bytes(&newer("mixed.ldx")).err(), Pack::from_reader(&pack[..]).err()] {
+        assert!(matches!(error.unwrap().kind(), ErrorKind::NewerFormat { found: 2, supported: 1, .. }));
+    }
+}
