@@ -2,12 +2,18 @@
 
 use std::cmp::Ordering;
 use std::path::PathBuf;
+use std::sync::mpsc;
+use std::thread;
 
 use lyndex::{Globs, Index, Occurrence, Reader, Result, SortedOccurrences, compare_names};
 
 use crate::outcome::{Failure, Outcome, warn};
 use crate::output::counted;
-use crate::patterns::Query;
+use crate::patterns::{MANY, Query};
+
+/// One thread prints, so more would only wait. Both numbers bound the memory of searches in waiting.
+const MOST_LOCATING_THREADS: usize = 8;
+const QUERIES_AHEAD: usize = 4;
 
 struct Member {
     path: PathBuf,
@@ -75,9 +81,37 @@ impl Collection {
     }
 
     /// The occurrences by name and then by offset. Equal names come in the order of their indexes.
-    pub fn locate(&self, query: &Query) -> Result<Hits<'_>> {
+    fn locate(&self, query: &Query) -> Result<Hits<'_>> {
         let source = |member| Source::new(member, query);
         Ok(Hits { sources: self.0.iter().map(source).collect::<Result<_>>()?, current: None })
+    }
+
+    /// Gives `take` each query in order with its occurrences, for as long as it returns true. Other
+    /// threads search a few queries ahead.
+    pub fn locate_each(
+        &self,
+        queries: &[Query],
+        threads: usize,
+        mut take: impl FnMut(&Query, Hits) -> Outcome<bool>,
+    ) -> Outcome<()> {
+        let threads = if queries.len() < MANY { 1 } else { threads.min(MOST_LOCATING_THREADS) };
+        thread::scope(|scope| {
+            let spawn = |first: usize| {
+                let (sender, receiver) = mpsc::sync_channel(QUERIES_AHEAD);
+                let share = queries[first..].iter().step_by(threads);
+                let search = move || share.map(|query| self.locate(query)).all(|hits| sender.send(hits).is_ok());
+                thread::Builder::new().spawn_scoped(scope, search).ok().map(|_| receiver)
+            };
+            // This thread does the first share, and that of any thread which the system refuses.
+            let helpers: Vec<_> = std::iter::once(None).chain((1..threads).map(spawn)).collect();
+            for (query, helper) in queries.iter().zip(helpers.iter().cycle()) {
+                let hits = helper.as_ref().and_then(|helper| helper.recv().ok());
+                if !take(query, hits.unwrap_or_else(|| self.locate(query))?)? {
+                    break;
+                }
+            }
+            Ok(())
+        })
     }
 }
 

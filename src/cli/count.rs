@@ -8,10 +8,7 @@ use crate::collection::Collection;
 use crate::flags::{GlobFlags, ThreadFlags};
 use crate::outcome::{Outcome, Status};
 use crate::output::{self, insert_bytes, shown};
-use crate::patterns::{Label, PatternFlags, Query};
-
-/// Fewer patterns than this are answered sooner than threads start.
-const MANY: usize = 64;
+use crate::patterns::{Label, MANY, PatternFlags, Query};
 
 /// Count the occurrences of a string, overlapping ones included
 #[derive(clap::Args)]

@@ -32,8 +32,16 @@ pub struct ThreadFlags {
 }
 
 impl ThreadFlags {
+    /// How many threads to use. It is at least one.
+    pub fn count(&self) -> usize {
+        match self.threads {
+            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            threads => threads.min(256),
+        }
+    }
+
     pub fn pool(&self) -> Outcome<rayon::ThreadPool> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.min(256)).build();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.count()).build();
         pool.map_err(|error| Failure::new(format!("cannot start threads: {error}")))
     }
 }

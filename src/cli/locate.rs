@@ -77,11 +77,8 @@ pub fn run(args: Args) -> Outcome {
     collection.warn_of_utf16()?;
     let (mut out, mut start, mut digits) = (output::stdout(), Vec::new(), itoa::Buffer::new());
     let (mut printed, limit) = (0, args.limit.unwrap_or(u64::MAX));
-    for query in &queries {
-        if printed == limit {
-            break;
-        }
-        let (mut hits, ends) = (collection.locate(query)?, ['+', '-'].map(|strand| row_end(query, strand, &args)));
+    collection.locate_each(&queries, args.threads.count(), |query, mut hits| {
+        let ends = ['+', '-'].map(|strand| row_end(query, strand, &args));
         while printed < limit
             && let Some(hit) = hits.next()?
         {
@@ -101,7 +98,8 @@ pub fn run(args: Args) -> Outcome {
             out.write_all(&ends[usize::from(hit.is_reverse)])?;
             printed += 1;
         }
-    }
+        Ok(printed < limit)
+    })?;
     out.flush()?;
     Ok(Status::of_search(printed > 0))
 }

@@ -15,10 +15,14 @@ use crate::flags::is_dash;
 use crate::outcome::{Failure, Outcome};
 use crate::output::insert_bytes;
 
+/// Fewer patterns than this are answered sooner than threads start.
+pub const MANY: usize = 64;
+
 #[derive(clap::Args)]
 pub struct PatternFlags {
-    /// The bytes to find, unless -f is given, and then the indexes to search as one collection
-    #[arg(value_name = "PATTERN|INDEX", required = true)]
+    /// The string to find, unless -f is given, and then the indexes to search as one collection.
+    /// Put -- before a string that starts with a dash
+    #[arg(value_name = "PATTERN|INDEX", required = true, value_hint = clap::ValueHint::AnyPath)]
     operands: Vec<OsString>,
     /// Read the patterns from FILE, one a line, or for a FASTA index also as FASTA or FASTQ; - is standard input
     #[arg(short, long, value_name = "FILE")]

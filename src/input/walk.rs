@@ -7,7 +7,7 @@ use std::path::Path;
 
 use walkdir::WalkDir;
 
-use crate::build::{Builder, NoticeKind, Planned};
+use crate::build::{Builder, Group, NoticeKind, Planned};
 use crate::catalog::{EntryKind, Metadata, name};
 use crate::error::{Error, Result};
 
@@ -29,6 +29,11 @@ fn origin(path: &Path, metadata: &fs::Metadata) -> u64 {
     hasher.finish() | 1
 }
 
+/// Whether this is a link with nothing at its end. One whose end is merely forbidden is unreadable.
+fn is_dangling(path: &Path) -> bool {
+    path.is_symlink() && fs::metadata(path).is_err_and(|error| error.kind() != io::ErrorKind::PermissionDenied)
+}
+
 impl Builder {
     /// Adds a file, or a directory with everything in it, under the name that `path` has without
     /// any leading `/`, `./` or `../`. Entries that the index had under those names are replaced.
@@ -39,7 +44,8 @@ impl Builder {
     pub fn add_path(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let root = path.as_ref();
         fs::symlink_metadata(root).map_err(|error| Error::io(root, error))?;
-        let mut walk = WalkDir::new(root).follow_links(self.options.follow_links).into_iter();
+        // In name order, versions of one thing are read together and so fall into one segment.
+        let mut walk = WalkDir::new(root).follow_links(self.options.follow_links).sort_by_file_name().into_iter();
         while let Some(found) = walk.next() {
             match found {
                 Ok(entry) => {
@@ -50,10 +56,9 @@ impl Builder {
                 }
                 Err(error) => {
                     let path = error.path().unwrap_or(root);
-                    let is_link = || path.is_symlink() && fs::metadata(path).is_err();
                     match error.io_error() {
                         _ if error.loop_ancestor().is_some() => self.add_unfollowed(path, NoticeKind::LinkLoop)?,
-                        _ if is_link() => self.add_unfollowed(path, NoticeKind::DanglingLink)?,
+                        _ if is_dangling(path) => self.add_unfollowed(path, NoticeKind::DanglingLink)?,
                         Some(cause) => self.unreadable(path, cause),
                         None => self.unreadable(path, &error),
                     }
@@ -84,7 +89,7 @@ impl Builder {
         let is_followed = is_root || self.options.follow_links;
         let metadata = match if is_followed { fs::metadata(path) } else { fs::symlink_metadata(path) } {
             Ok(metadata) => metadata,
-            Err(_) if path.is_symlink() => return self.add_unfollowed(path, NoticeKind::DanglingLink).map(|()| false),
+            Err(_) if is_dangling(path) => return self.add_unfollowed(path, NoticeKind::DanglingLink).map(|()| false),
             Err(error) => {
                 self.unreadable(path, &error);
                 return Ok(false);
@@ -130,7 +135,8 @@ impl Builder {
         match metadata.and_then(|metadata| Ok((fs::read_link(path)?, metadata))) {
             Ok((target, metadata)) => {
                 let link = Planned::new(EntryKind::Symlink, Metadata::from(&metadata));
-                self.insert(name, Planned { extra: bytes_of(&target).into(), origin: origin(path, &metadata), ..link })
+                let link = Planned { extra: bytes_of(&target).into(), ..link };
+                self.replace(name, origin(path, &metadata), |_| Ok(Group::from([(name.to_vec(), link)])))
             }
             Err(error) => {
                 self.unreadable(path, &error);

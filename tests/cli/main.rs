@@ -6,5 +6,6 @@ mod directories;
 mod fasta;
 mod grep;
 mod scratch;
+mod shards;
 mod store;
 mod verbs;

@@ -51,6 +51,11 @@ fn a_file_of_patterns_may_come_from_any_editor() {
     assert_eq!(first, [json!({"line": 1, "name": "d/a.txt", "offset": 0})]);
     let many = scratch.write("p", "62\n6e61\n".repeat(50)).ok(&["count", "-j2", "--hex", "-f", "p", "i.ldx"]);
     assert_eq!(many, "1\n4\n".repeat(50));
+    let locate = |args: &[&str]| scratch.ok(&[&["locate", "--hex", "-f", "p", "i.ldx"], args].concat());
+    let rows = locate(&["-j1"]);
+    assert!(rows.lines().count() == 250 && rows.ends_with("100\td/b.py\t4\n"), "{rows}");
+    assert_eq!(locate(&["-j3"]), rows);
+    assert!(locate(&["-j3", "--limit", "7"]).lines().eq(rows.lines().take(7)));
 }
 
 #[test]
