@@ -28,7 +28,7 @@ pub(crate) struct Destination {
 impl Destination {
     /// Waits until no other writer holds `path`.
     pub fn lock(path: &Path, magic: [u8; 8]) -> Result<Destination> {
-        let real = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let real = fs::canonicalize(path).unwrap_or_else(|_| end_of_links(path));
         let mut destination = Destination { path: path.to_owned(), real, magic, current: None };
         destination.lock_current()?;
         destination.clear_leftovers().map_err(|error| Error::io(path, error))?;
@@ -148,6 +148,12 @@ impl Destination {
     }
 }
 
+/// Where the links at `path` lead, though nothing may be there yet. A loop fails when it is opened.
+fn end_of_links(path: &Path) -> PathBuf {
+    let next = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    std::iter::successors(Some(path.to_owned()), next).take(MOST_LINKS).last().unwrap_or_default()
+}
+
 /// Gives a new file the permissions of the one that it replaces, and its owners where allowed.
 fn inherit(file: &File, old: &fs::Metadata) -> io::Result<()> {
     #[cfg(unix)]
@@ -157,6 +163,9 @@ fn inherit(file: &File, old: &fs::Metadata) -> io::Result<()> {
     }
     file.set_permissions(old.permissions())
 }
+
+/// More than a system follows in one path.
+const MOST_LINKS: usize = 64;
 
 const TEMPORARY_PREFIX: &str = ".lyndex-";
 const TEMPORARY_RANDOM: usize = 10;

@@ -1,16 +1,21 @@
 //! Every changed byte and every truncation: each answer is right or an error, and `verify` fails.
 
+use super::probe::{QUERIES, grep, selected};
 use super::{packed, specimen, unpacked};
 use crate::tests::collections::Documents;
 use crate::tests::harness::brute_force;
 use crate::{Error, ErrorKind, Index, Result};
 
-/// Each way to spoil `file`: a flipped bit in each byte, each shorter length, and one byte more.
+/// Each way to spoil `file`: a change to each byte, each shorter length, and one byte more.
+///
+/// A CRC-32 catches every change to one byte, so one flipped bit stands for them all. The first 40
+/// bytes have the fields that are read before their checksum, and take every value.
 fn spoiled(file: &[u8]) -> impl Iterator<Item = (String, Vec<u8>)> {
-    let changed = (0..file.len()).map(|at| {
+    let every_value = (0..40).flat_map(|at| (1..=u8::MAX).map(move |mask| (at, mask)));
+    let changed = every_value.chain((40..file.len()).map(|at| (at, 1 << ((at + at / 8) % 8)))).map(|(at, mask)| {
         let mut copy = file.to_vec();
-        copy[at] ^= 1 << ((at + at / 8) % 8);
-        (format!("byte {at}"), copy)
+        copy[at] ^= mask;
+        (format!("byte {at} ^ {mask}"), copy)
     });
     let cut = (0..file.len()).map(|len| (format!("length {len}"), file[..len].to_vec()));
     changed.chain(cut).chain([("a byte more".into(), [file, &[0]].concat())])
@@ -37,6 +42,10 @@ fn ask(index: &Index, documents: &Documents, how: &str) -> usize {
         answers.push(index.count(pattern).map(|count| count == expected.len() as u64));
         let sorted = index.locate_sorted(pattern).and_then(Iterator::collect::<Result<Vec<_>>>);
         answers.push(sorted.map(|found| found == expected));
+    }
+    let texts: Vec<_> = documents.iter().map(|(_, bytes)| bytes).collect();
+    for (query, selects) in &*QUERIES {
+        answers.push(grep(index, query).map(|lines| lines == selected(&texts, *selects)));
     }
     assert!(answers.iter().all(|answer| answer.as_ref().map_or_else(is_refusal, |&right| right)), "{how}: {answers:?}");
     answers.iter().flatten().count()

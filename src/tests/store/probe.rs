@@ -1,5 +1,9 @@
 //! Puts every kind of question to an index that may be forged. The fuzz targets share it.
 
+use std::ops::ControlFlow;
+use std::sync::LazyLock;
+
+use crate::grep::{Options, Query, Search};
 use crate::{BuildOptions, Builder, EntryKind, ErrorKind, Index, Occurrence, Pack, Result};
 
 /// No more is asked for, since a small index can hold terabytes.
@@ -36,6 +40,49 @@ fn search(texts: &[&Vec<u8>], pattern: &[u8]) -> Vec<Occurrence> {
     texts.iter().zip(0..).flat_map(in_text).collect()
 }
 
+/// A line's document, number and bytes.
+type Line = (u64, u64, Vec<u8>);
+/// Whether a query selects a line, which is given without its end.
+type Selects = fn(&[u8]) -> bool;
+
+/// A query for each plan: a rare literal, a frequent one, none, and an inversion with context.
+pub static QUERIES: LazyLock<[(Query, Selects); 4]> = LazyLock::new(|| {
+    let raw = || Options::default().binary_as_text(true).encoding("none").ignore_case(true).threads(1);
+    let query = |pattern: &str, options| Query::new([format!("(?-u){pattern}")], options).expect("a valid regex");
+    [
+        (query("bread", raw()), |line| line.windows(5).any(|word| word.eq_ignore_ascii_case(b"bread"))),
+        (query("ab", raw()), |line| line.windows(2).any(|word| word.eq_ignore_ascii_case(b"ab"))),
+        (query("^.{4}", raw()), |line| line.len() >= 4),
+        (query("a", raw().invert(true).context(2, 1)), |line| !line.to_ascii_lowercase().contains(&b'a')),
+    ]
+});
+
+/// The lines that `query` selects, or at least [`MOST_ANSWERS`] of them.
+pub fn grep(index: &Index, query: &Query) -> Result<Vec<Line>> {
+    let (mut search, mut lines) = (Search::new(index, query)?, Vec::new());
+    while lines.len() < MOST_ANSWERS
+        && let Some(entry) = search.next_document()?
+    {
+        search.lines(|line| {
+            if !line.is_context() {
+                lines.push((entry.document().expect("only documents have lines"), line.number(), line.bytes().into()));
+            }
+            if lines.len() < MOST_ANSWERS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+    }
+    Ok(lines)
+}
+
+/// What [`grep`] should give.
+pub fn selected(texts: &[&Vec<u8>], selects: Selects) -> Vec<Line> {
+    let in_text = |(text, document): (&&Vec<u8>, u64)| {
+        let lines = text.split_inclusive(|&byte| byte == b'\n').zip(1..);
+        let lines = lines.filter(|(line, _)| selects(line.strip_suffix(b"\n").unwrap_or(line)));
+        lines.map(|(line, number)| (document, number, line.to_vec())).collect::<Vec<_>>()
+    };
+    texts.iter().zip(0..).flat_map(in_text).collect()
+}
+
 /// Asks everything of `file`, and returns whether it verifies. If it does, each answer must agree
 /// with its documents. If not, any answer or error will do, but no panic.
 pub fn probe(file: &[u8]) -> bool {
@@ -49,6 +96,12 @@ pub fn probe(file: &[u8]) -> bool {
             if matches!(entry.kind(), EntryKind::FastaFile | EntryKind::Record) && entry.size() < MOST_BYTES {
                 let mut room = vec![0; 32 * MOST_BYTES as usize];
                 check(index.reader().copy_fasta_file(&entry, &mut &mut room[..]).is_ok(), "restoring FASTA");
+            }
+            if let (EntryKind::Record, Some(document)) = (entry.kind(), entry.document()) {
+                let (mut reader, range) = (index.reader(), entry.size() / 2..entry.size().min(entry.size() / 2 + 9));
+                check(reader.copy_sequence(document, range, std::io::sink()).is_ok(), "reading a sequence");
+                let found = reader.record_id(document).and_then(|id| index.find_records(id));
+                check(found.is_ok_and(|found| found.contains(&document)), "finding a record");
             }
             let is_listed = index.entries_under(entry.name()).is_ok_and(|mut under| under.next().is_some());
             is_listed && index.find(entry.name()).ok() == entry.document()
@@ -76,6 +129,16 @@ pub fn probe(file: &[u8]) -> bool {
             check(found.is_ok_and(|found| found.len() == expected.len()), "locate");
             check(sorted.is_ok_and(|sorted: Vec<_>| sorted == expected), "sorted locate");
         }
+    }
+    // A search holds a whole line, however long.
+    if is_whole {
+        for (query, selects) in &*QUERIES {
+            let (found, expected) = (grep(&index, query), selected(&texts, *selects));
+            check(found.is_ok_and(|found| found == expected || expected.len() >= MOST_ANSWERS), "grep");
+        }
+        static DECODING: LazyLock<Query> =
+            LazyLock::new(|| Query::new(["an"], Options::default().threads(1)).expect("a valid regex"));
+        check(grep(&index, &DECODING).is_ok(), "grep that decodes and skips binary documents");
     }
     is_sound
 }

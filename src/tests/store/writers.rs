@@ -86,9 +86,9 @@ fn a_replaced_index_keeps_its_mode_and_the_link_that_led_to_it() {
 
     let directory = tempfile::tempdir().unwrap();
     let [real, link] = ["real.ldx", "link.ldx"].map(|name| directory.path().join(name));
-    build_at(&real, &Vec::new(), plain());
-    fs::set_permissions(&real, fs::Permissions::from_mode(0o440)).unwrap();
     symlink("real.ldx", &link).unwrap();
+    build_at(&link, &Vec::new(), plain());
+    fs::set_permissions(&real, fs::Permissions::from_mode(0o440)).unwrap();
     build_at(&link, &named([b"new".to_vec()]), plain());
     assert!(link.is_symlink() && Index::open(&real).unwrap().document_count() == 1);
     assert_eq!(fs::metadata(&real).unwrap().permissions().mode() & 0o7777, 0o440);
