@@ -8,7 +8,7 @@ use memchr::{memchr, memchr_iter, memrchr};
 use super::Query;
 use super::plan::{Lead, Plan};
 use super::query::Selector;
-use super::rules::{RuleWalk, Verdicts};
+use super::rules::{Known, RuleWalk};
 use super::stream::BUFFER_BYTES;
 use super::window::Window;
 use crate::catalog::Text;
@@ -69,7 +69,7 @@ pub(super) struct Shared {
     pub index: Index,
     pub query: Query,
     pub plan: Plan,
-    pub verdicts: Verdicts,
+    pub known: Known,
 }
 
 impl Shared {
@@ -110,7 +110,7 @@ impl Examiner {
                 self.check_hits(index, selector, hits, text.len, &mut found)?;
             }
             (_, Place::Rules { segment, root }) if RuleWalk::suits(index, root) => {
-                self.walk.run(segment, root, text.len, selector, &shared.verdicts, &mut found)?;
+                self.walk.run(segment, root, text.len, selector, &shared.known, &mut found)?;
             }
             _ => {
                 self.bytes.clear();

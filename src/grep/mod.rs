@@ -43,6 +43,7 @@ mod query;
 mod queue;
 mod rules;
 mod search;
+mod spelling;
 mod stream;
 mod window;
 

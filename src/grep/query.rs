@@ -7,7 +7,7 @@ use grep_matcher::Matcher;
 use grep_regex::{RegexMatcher, RegexMatcherBuilder};
 use regex_syntax::ast::{self, Ast, ClassSetItem};
 use regex_syntax::hir::translate::TranslatorBuilder;
-use regex_syntax::hir::{Hir, HirKind};
+use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::Options;
 use crate::catalog::Text;
@@ -78,11 +78,12 @@ impl Query {
         Ok(Query { patterns, options, selector, hir, decoding })
     }
 
-    /// Whether the patterns spell out a character that other encodings write differently.
+    /// Whether the patterns ask for a character that other encodings write differently.
     pub(super) fn needs_utf8(&self) -> bool {
         fn spells(hir: &Hir) -> bool {
             match hir.kind() {
                 HirKind::Literal(literal) => str::from_utf8(&literal.0).is_ok_and(|text| !text.is_ascii()),
+                HirKind::Class(Class::Unicode(class)) => class.iter().next().is_some_and(|low| !low.start().is_ascii()),
                 kind => kind.subs().iter().any(spells),
             }
         }
@@ -105,7 +106,7 @@ fn least_bytes(hir: &Hir) -> usize {
     const TRANSITION: usize = 8;
     match hir.kind() {
         HirKind::Literal(_) => TRANSITION,
-        HirKind::Class(regex_syntax::hir::Class::Unicode(class)) => TRANSITION * class.ranges().len(),
+        HirKind::Class(Class::Unicode(class)) => TRANSITION * class.ranges().len(),
         HirKind::Class(_) | HirKind::Look(_) => TRANSITION,
         HirKind::Repetition(repeat) => {
             least_bytes(&repeat.sub).saturating_mul(repeat.max.unwrap_or(repeat.min) as usize)

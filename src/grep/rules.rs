@@ -11,8 +11,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::examine::Found;
 use super::query::Selector;
+use super::spelling::{Speller, Strings};
 use crate::error::Result;
-use crate::grammar::{Grammar, Newlines, Stack, TERMINALS};
+use crate::grammar::{Grammar, Newlines, TERMINALS};
 use crate::index::Index;
 use crate::index::segment::Segment;
 use crate::succinct::accelerated;
@@ -22,12 +23,12 @@ const BARREN: u8 = 1;
 /// Taken as a whole line, the symbol is selected.
 const SELECTED: u8 = 2;
 
-/// What is known of each symbol of each segment. Threads that race write the same values.
-pub(super) struct Verdicts(Vec<OnceLock<Box<[AtomicU8]>>>);
+/// The verdict on each symbol of each segment, and its strings. Threads that race write the same verdicts.
+pub(super) struct Known(Vec<OnceLock<(Box<[AtomicU8]>, Strings)>>);
 
-impl Verdicts {
-    pub fn new(index: &Index) -> Verdicts {
-        Verdicts(index.segments().map(|_| OnceLock::new()).collect())
+impl Known {
+    pub fn new(index: &Index) -> Known {
+        Known(index.segments().map(|_| OnceLock::new()).collect())
     }
 }
 
@@ -46,7 +47,8 @@ struct Frame {
 #[derive(Default)]
 pub(super) struct RuleWalk {
     frames: Vec<Frame>,
-    stack: Stack,
+    speller: Speller,
+    /// The open line, after a line feed.
     line: Vec<u8>,
 }
 
@@ -62,17 +64,22 @@ impl RuleWalk {
         root: u32,
         own: u32,
         selector: &Selector,
-        verdicts: &Verdicts,
+        known: &Known,
         found: &mut Found,
     ) -> Result<()> {
         let grammar = segment.grammar()?;
-        let symbols = || bytemuck::zeroed_slice_box(grammar.symbol_count() as usize);
+        let symbols = grammar.symbol_count() as usize;
+        let (verdicts, strings) = known.0[segment.number as usize]
+            .get_or_init(|| (bytemuck::zeroed_slice_box(symbols), Strings::new(symbols)));
+        self.speller.turn_to(segment.number);
         self.frames.clear();
         self.line.clear();
+        self.line.push(b'\n');
         let mut walk = Walk {
             grammar,
             newlines: segment.newlines()?,
-            verdicts: verdicts.0[segment.number as usize].get_or_init(symbols),
+            verdicts,
+            strings,
             selector,
             room: self,
             found,
@@ -103,6 +110,7 @@ struct Walk<'a> {
     grammar: &'a Grammar,
     newlines: &'a Newlines,
     verdicts: &'a [AtomicU8],
+    strings: &'a Strings,
     selector: &'a Selector,
     room: &'a mut RuleWalk,
     found: &'a mut Found,
@@ -135,8 +143,10 @@ impl Walk<'_> {
                 self.leave()?;
                 continue;
             };
-            let len = grammar.len(child)?;
-            let feeds = self.newlines.of(child)?.min(len);
+            let (len, feeds) = match self.strings.get(child) {
+                Some(kept) => (kept.len(), kept.feeds()),
+                None => grammar.len(child).and_then(|len| Ok((len, self.newlines.of(child)?.min(len))))?,
+            };
             if len.saturating_mul(copies) > total - self.offset {
                 return Err(grammar.lengths_disagree());
             }
@@ -196,7 +206,7 @@ impl Walk<'_> {
             Open::Spelled => {}
         }
         let from = self.room.line.len();
-        self.spell(symbol, 0, len)?;
+        self.spell(symbol, len)?;
         (1..copies).for_each(|_| self.room.line.extend_from_within(from..from + len as usize));
         self.offset += len * copies;
         Ok(())
@@ -205,24 +215,24 @@ impl Walk<'_> {
     #[inline(always)]
     fn spell_first(&mut self, symbol: u32) -> Result<()> {
         self.room.line.clear();
-        self.spell(symbol, 1, self.offset - self.start)
+        self.spell(symbol, self.offset + 1 - self.start)
     }
 
     #[inline(always)]
-    fn spell(&mut self, symbol: u32, skip: u32, len: u32) -> Result<()> {
-        self.grammar.read(symbol, skip, len, &mut self.room.stack, &mut self.room.line)
+    fn spell(&mut self, symbol: u32, len: u32) -> Result<()> {
+        self.room.speller.spell(self.grammar, self.strings, symbol, len, &mut self.room.line)
     }
 
     #[inline(always)]
     fn close(&mut self) -> Result<()> {
         let is_selected = match std::mem::replace(&mut self.open, Open::None) {
             Open::None => false,
-            Open::Spelled => self.selector.selects(&self.room.line),
+            Open::Spelled => self.selector.selects(&self.room.line[1..]),
             Open::Symbol(symbol) => match self.verdicts[symbol as usize].load(Relaxed) {
                 BARREN => false,
                 verdict => {
                     self.spell_first(symbol)?;
-                    let is_selected = verdict == SELECTED || self.selector.selects(&self.room.line);
+                    let is_selected = verdict == SELECTED || self.selector.selects(&self.room.line[1..]);
                     self.verdicts[symbol as usize].store(if is_selected { SELECTED } else { BARREN }, Relaxed);
                     is_selected
                 }
@@ -230,7 +240,7 @@ impl Walk<'_> {
         };
         if is_selected {
             self.selected += 1;
-            self.found.push(self.start, self.feeds, &self.room.line, self.own);
+            self.found.push(self.start, self.feeds, &self.room.line[1..], self.own);
         }
         Ok(())
     }

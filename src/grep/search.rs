@@ -12,7 +12,7 @@ use super::line::Take;
 use super::plan::{Lead, Plan};
 use super::query::Decoding;
 use super::queue::Queue;
-use super::rules::Verdicts;
+use super::rules::Known;
 use super::window::Window;
 use super::{Ending, Line, Query, stream};
 use crate::catalog::{Entry, Text};
@@ -30,6 +30,8 @@ pub struct Search {
     texts: Texts,
     reader: Reader,
     current: Option<u32>,
+    /// Whether a document of each text alone has turned out to have no selected line.
+    is_passed_over: Vec<bool>,
     /// How the streamed documents without a selected line ended, by their rows of texts.
     fruitless: HashMap<Vec<u32>, Ending>,
 }
@@ -53,11 +55,12 @@ impl Search {
             _ => plan.documents(index, query.decoding)?,
         };
         let texts = Texts {
-            shared: Arc::new(Shared { index: index.clone(), query, plan, verdicts: Verdicts::new(index) }),
+            shared: Arc::new(Shared { index: index.clone(), query, plan, known: Known::new(index) }),
             queue: Queue::new(index, documents),
             findings: Findings::new(index.pieces().text_count()),
         };
-        Ok(Search { texts, reader: index.reader(), current: None, fruitless: HashMap::new() })
+        let is_passed_over = vec![false; index.pieces().text_count() as usize];
+        Ok(Search { texts, reader: index.reader(), current: None, is_passed_over, fruitless: HashMap::new() })
     }
 
     /// Leaves out the documents whose names `admits` refuses, without reading them.
@@ -84,8 +87,10 @@ impl Search {
         self.current = None;
         let shared = Arc::clone(&self.texts.shared);
         while let Some((document, entry)) = self.texts.queue.pop()? {
+            let row = shared.index.pieces().of_document(document)?;
+            let only_text = (row.len() == 1).then(|| shared.index.pieces().text_of(row.start)).transpose()?;
             let mut is_wanted = shared.query.options.every_document;
-            if !is_wanted {
+            if !is_wanted && !only_text.is_some_and(|text| self.is_passed_over[text as usize]) {
                 self.run(&shared, document, &mut |_| {
                     is_wanted = true;
                     ControlFlow::Break(())
@@ -95,6 +100,9 @@ impl Search {
                 let entry = entry.map_or_else(|| self.texts.queue.entry(document), Ok)?;
                 self.current = Some(document);
                 return Ok(Some(entry));
+            }
+            if let Some(text) = only_text {
+                self.is_passed_over[text as usize] = true;
             }
         }
         Ok(None)
@@ -251,6 +259,9 @@ impl Texts {
             let Some(document) = self.queue.peek(skipped)? else { break };
             let row = pieces.of_document(document)?;
             skipped += 1;
+            if row.len() == 1 && self.findings.get(pieces.text_of(row.start)?).is_some() {
+                continue;
+            }
             wanted = match route(shared, row.clone())? {
                 Route::Indexed => row,
                 Route::Binary => row.start..row.start + 1,

@@ -17,6 +17,7 @@ const DOCUMENTS: &str = "Documents";
 const LINES: &str = "Printing lines";
 const REPORTS: &str = "Other reports";
 const MODES: [&str; 5] = ["count", "count_matches", "files_with_matches", "files_without_match", "json"];
+const HAS_NUL: &str = "the pattern has a NUL byte; save the file as UTF-8, or give -a to search binary documents";
 
 /// Print the lines that match a regular expression, as ripgrep does for the original files
 #[derive(clap::Args)]
@@ -228,7 +229,8 @@ impl Args {
         }
         for path in &self.file {
             for (line, number) in read_lines(path)?.iter().zip(1u64..) {
-                patterns.push(utf8(line).map_err(|problem| Failure::at(path, format!("line {number}: {problem}")))?);
+                let pattern = if line.contains(&0) && !self.text { Err(HAS_NUL.into()) } else { utf8(line) };
+                patterns.push(pattern.map_err(|problem| Failure::at(path, format!("line {number}: {problem}")))?);
             }
         }
         Ok((patterns, indexes.iter().map(PathBuf::from).collect()))
@@ -252,8 +254,8 @@ impl Args {
 }
 
 fn utf8(pattern: &[u8]) -> Result<String, String> {
-    let problem =
-        |_| format!("the pattern '{}' is not UTF-8; write such a byte as (?-u:\\xff)", lyndex::escape_name(pattern));
+    const REMEDY: &str = r"give it as UTF-8, or write a raw byte as in (?-u:\xff)";
+    let problem = |_| format!("the pattern '{}' is not UTF-8; {REMEDY}", lyndex::escape_name(pattern));
     str::from_utf8(pattern).map(String::from).map_err(problem)
 }
 

@@ -22,11 +22,16 @@ const WITH_LETTERS: [(char, &str); 9] = [
 const OTHERS: &str = "\
     auto-hybrid-regex binary block-buffered colors context-separator debug dfa-size-limit engine \
     field-context-separator field-match-separator files generate glob-case-insensitive hostname-bin hyperlink-format \
-    iglob ignore-file ignore-file-case-insensitive include-zero line-buffered max-columns-preview max-filesize mmap \
-    multiline-dotall no-column no-config no-context-separator no-ignore no-ignore-dot no-ignore-exclude \
-    no-ignore-files no-ignore-global no-ignore-messages no-ignore-parent no-ignore-vcs no-messages no-mmap \
-    no-pcre2-unicode no-require-git no-unicode null-data one-file-system passthru path-separator pcre2-version pre \
-    pre-glob regex-size-limit sortr stats stop-on-nonmatch trace trim type-add type-clear type-list";
+    iglob ignore ignore-dot ignore-exclude ignore-file ignore-file-case-insensitive ignore-files ignore-global \
+    ignore-messages ignore-parent ignore-vcs include-zero line-buffered max-columns-preview max-filesize messages \
+    mmap multiline-dotall no-auto-hybrid-regex no-binary no-block-buffered no-byte-offset no-column no-config \
+    no-context-separator no-crlf no-encoding no-fixed-strings no-follow no-glob-case-insensitive no-hidden no-ignore \
+    no-ignore-dot no-ignore-exclude no-ignore-file-case-insensitive no-ignore-files no-ignore-global \
+    no-ignore-messages no-ignore-parent no-ignore-vcs no-include-zero no-invert-match no-json no-line-buffered \
+    no-max-columns-preview no-messages no-mmap no-multiline no-multiline-dotall no-one-file-system no-pcre2 \
+    no-pcre2-unicode no-pre no-require-git no-search-zip no-stats no-text no-trim no-unicode null-data \
+    one-file-system passthru path-separator pcre2-unicode pcre2-version pre pre-glob regex-size-limit require-git \
+    sortr stats stop-on-nonmatch trace trim type-add type-clear type-list unicode";
 
 pub fn flags() -> impl Iterator<Item = Arg> {
     let flag =

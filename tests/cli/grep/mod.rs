@@ -58,10 +58,14 @@ fn patterns_come_from_flags_files_and_standard_input() {
 #[test]
 fn mistakes_are_named() {
     let scratch = indexed(&[("a", b"text\n")]);
+    scratch.write("utf16", "t\0e\0").write("latin1", b"tea\ncaf\xe9\n");
     for (args, message) in [
         (&["a("][..], "unclosed group"),
         (&["-U", "a"], "ripgrep's --multiline (-U) is not supported"),
         (&["--replace=x", "a"], "ripgrep's --replace (-r) is not supported"),
+        (&["--no-crlf", "a"], "ripgrep's --no-crlf is not supported"),
+        (&["-f", "utf16"], "utf16: line 1: the pattern has a NUL byte"),
+        (&["-f", "latin1"], r"latin1: line 2: the pattern 'caf\xe9' is not UTF-8"),
         (&["-E", "klingon", "a"], "unknown encoding 'klingon'"),
         (&["-t", "klingon", "a"], "unrecognized file type: klingon"),
         (&["-g", "[", "a"], "unclosed character class"),
@@ -76,9 +80,11 @@ fn mistakes_are_named() {
 #[test]
 fn an_encoding_that_could_hide_a_match_is_pointed_out() {
     let scratch = indexed(&[("a", b"caf\xe9\n"), ("binary", b"\xe9\0")]);
-    let run = grep(&scratch, &["café"]);
-    assert!(run.status == Some(1) && run.stderr.contains("1 document not in UTF-8"), "{run:?}");
-    assert_eq!(grep(&scratch, &["caf"]).stderr, "");
+    for pattern in ["café", r"caf\xe9", r"(?i)caf\xe9", r"\p{Greek}"] {
+        let run = grep(&scratch, &[pattern]);
+        assert!(run.status == Some(1) && run.stderr.contains("1 document not in UTF-8"), "{run:?}");
+    }
+    assert_eq!(grep(&scratch, &[r"(?i)caf|\wk"]).stderr, "");
     let run = grep(&scratch, &["-E", "latin1", "café"]);
     assert_eq!((run.text(), &run.stderr[..]), ("d/a:café\n", ""));
 }
