@@ -1,4 +1,4 @@
-//! The limits on input. `docs/commands.md` lists them for users.
+//! The limits on input. `docs/inputs.md` lists them for users.
 
 use crate::error::{ErrorKind, Result};
 

@@ -2,7 +2,7 @@
 
 mod args;
 mod json;
-mod refused;
+pub mod refused;
 mod standard;
 mod style;
 mod summary;

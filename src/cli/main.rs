@@ -4,6 +4,7 @@ mod add;
 mod build;
 mod cat;
 mod collection;
+mod completions;
 mod count;
 mod extract;
 mod flags;
@@ -12,6 +13,7 @@ mod grep;
 mod info;
 mod locate;
 mod ls;
+mod man;
 mod merge;
 mod outcome;
 mod output;
@@ -25,7 +27,7 @@ mod writing;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 /// One file that is both the compressed archive and the full-text index of a directory
 #[derive(Parser)]
@@ -59,10 +61,15 @@ enum Verb {
     Pack(pack::Args),
     Unpack(unpack::Args),
     Grammar(grammar::Args),
+    Completions(completions::Args),
+    Man(man::Args),
 }
 
 fn main() -> ExitCode {
-    outcome::exit_code(match Program::parse().verb {
+    // The refused flags are added only here, so that completions do not offer them.
+    let mut matches = Program::command().mut_subcommand("grep", |verb| verb.args(grep::refused::flags())).get_matches();
+    let program = Program::from_arg_matches_mut(&mut matches).unwrap_or_else(|error| error.exit());
+    outcome::exit_code(match program.verb {
         Verb::Build(args) => build::run(args),
         Verb::Count(args) => count::run(args),
         Verb::Locate(args) => locate::run(args),
@@ -78,5 +85,7 @@ fn main() -> ExitCode {
         Verb::Pack(args) => pack::run(args),
         Verb::Unpack(args) => unpack::run(args),
         Verb::Grammar(args) => grammar::run(args),
+        Verb::Completions(args) => completions::run(args, Program::command()),
+        Verb::Man(_) => man::run(Program::command()),
     })
 }

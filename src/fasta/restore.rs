@@ -144,7 +144,7 @@ impl Reader {
     /// assert_eq!(file, text.as_bytes());
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn copy_fasta_file(&mut self, entry: &Entry, out: &mut dyn Write) -> Result<()> {
+    pub fn copy_fasta_file(&mut self, entry: &Entry, out: impl Write) -> Result<()> {
         let mut out = BufWriter::with_capacity(1 << 16, out);
         match entry.kind {
             EntryKind::FastaFile => self.write_file(entry, &mut out)?,

@@ -39,17 +39,13 @@ pub(crate) struct Tuning {
 impl Default for Tuning {
     fn default() -> Tuning {
         Tuning {
-            rules_per_located: tune("L", 32),
-            rules_per_narrowing: tune("N", 4),
-            bytes_per_hit: tune("H", 1024) as usize,
+            rules_per_located: 32,
+            rules_per_narrowing: 4,
+            bytes_per_hit: 1 << 10,
             bytes_per_thread: 256 << 10,
             kept_bytes: 48 << 20,
         }
     }
-}
-
-fn tune(k: &str, d: u64) -> u64 {
-    std::env::var(k).map_or(d, |v| v.parse().unwrap())
 }
 
 impl Options {

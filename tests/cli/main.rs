@@ -5,6 +5,7 @@ mod archives;
 mod directories;
 mod fasta;
 mod grep;
+mod help;
 mod scratch;
 mod shards;
 mod store;

@@ -21,7 +21,7 @@ const HAS_NUL: &str = "the pattern has a NUL byte; save the file as UTF-8, or gi
 
 /// Print the lines that match a regular expression, as ripgrep does for the original files
 #[derive(clap::Args)]
-#[command(args_override_self = true, args = super::refused::flags())]
+#[command(args_override_self = true)]
 #[command(override_usage = "\
 lyndex grep [OPTIONS] <REGEX> <INDEX>...
        lyndex grep [OPTIONS] (-e <REGEX> | -f <FILE>)... <INDEX>...")]
