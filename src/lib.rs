@@ -76,3 +76,7 @@ pub use fasta::reverse_complement;
 pub use grammar::{Rule, Slp, SlpSizes, Symbol};
 pub use index::{Entries, Index, Info, Occurrence, Occurrences, Reader, SectionSize, SortedOccurrences};
 pub use pack::Pack;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;
