@@ -113,10 +113,15 @@ impl Builder {
                 return Ok(true);
             }
             None if metadata.is_symlink() => self.add_link(path, &name, Ok(metadata))?,
-            None if self.destination.owns(path) => self.notice(bytes_of(path), NoticeKind::IsOutput),
+            None if self.is_output(path, is_followed) => self.notice(bytes_of(path), NoticeKind::IsOutput),
             None => self.add_file(path, &name, &metadata, origin, is_root)?,
         }
         Ok(false)
+    }
+
+    fn is_output(&self, path: &Path, is_followed: bool) -> bool {
+        let is_link_to_it = || path.is_symlink() && fs::canonicalize(path).is_ok_and(|end| self.destination.owns(&end));
+        self.destination.owns(path) || is_followed && is_link_to_it()
     }
 
     /// Records a link that should have been followed and cannot be.
@@ -124,7 +129,9 @@ impl Builder {
         let name = name::from_path(path);
         let is_recorded =
             self.planned(&name).is_some_and(|earlier| earlier.origin != 0 && earlier.kind != EntryKind::Directory);
-        if is_recorded || !name::is_valid(&name) || !self.options.globs.admits_last_part(&name, false) {
+        // The walk has met a loop as a directory, so the globs judge it as one.
+        let is_admitted = self.options.globs.admits_last_part(&name, reason == NoticeKind::LinkLoop);
+        if is_recorded || !name::is_valid(&name) || !is_admitted {
             return Ok(());
         }
         self.notice(bytes_of(path), reason);

@@ -123,7 +123,7 @@ fn links_are_recorded_or_followed() {
     assert_eq!(scratch.ok(&["locate", "x", "i.ldx"]), "d/f\t0\nd/file\t0\nd/out/g\t0\n");
     assert_eq!(build(&scratch, &["d/out", "d/file", "d/gone"], 0, &messages[..1]), "d/file d/gone d/out d/out/g ");
     assert_eq!(build(&scratch, &["d/out", "d/out", "d/f"], 0, &["more than once"]), "d/f d/out d/out/g ");
-    assert_eq!(build(&scratch, &["-L", "-g", "g", "d"], 0, &[]), "d d/out d/out/g ");
+    assert_eq!(build(&scratch, &["-L", "-g", "g", "d"], 0, &messages[2..]), "d d/out d/out/g d/up ");
 }
 
 #[test]
@@ -148,14 +148,14 @@ fn what_cannot_be_read_is_reported_with_status_2() {
     assert!(
         Command::new("cp").arg(env!("CARGO_BIN_EXE_lyndex")).arg(scratch.path("lyndex")).status().unwrap().success()
     );
-    [("", 0o777), ("lyndex", 0o755), ("d", 0o755), ("d/open", 0o644)].map(set_mode);
-    [("d/secret", 0), ("d/locked", 0), ("d/listed", 0o444)].map(set_mode);
+    [("", 0o777), ("lyndex", 0o755), ("d", 0o755), ("d/open", 0o644)].into_iter().for_each(set_mode);
+    [("d/secret", 0), ("d/locked", 0), ("d/listed", 0o444)].into_iter().for_each(set_mode);
     let mut command = Command::new(scratch.path("lyndex"));
     if scratch.path("").metadata().unwrap().uid() == 0 {
         command.uid(65534).gid(65534);
     }
     let run = Run::of(command.current_dir(scratch.path("")).args(["build", "-L", "d", "-o", "i.ldx"]), b"");
-    [("d/locked", 0o700), ("d/listed", 0o700)].map(set_mode);
+    [("d/locked", 0o700), ("d/listed", 0o700)].into_iter().for_each(set_mode);
     for name in ["d/secret", "d/locked", "d/listed/f", "d/link"] {
         assert!(run.stderr.contains(&format!("{name}: left out: Permission denied")), "{name}: {run:?}");
     }

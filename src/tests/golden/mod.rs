@@ -40,6 +40,30 @@ fn the_writer_still_gives_the_golden_bytes() {
 }
 
 #[test]
+fn the_worked_example_is_as_the_specification_spells_it() {
+    let (file, index) = (golden("banana.ldx"), open("banana.ldx"));
+    let header = b"\x89LDX\r\n\x1a\n\x01\0\0\0\0\0\0\0\x80\x20\0\0\0\0\0\0\x24\0\0\0\xf9\x38\xa8\xbc";
+    assert_eq!(file[..64], [&header[..], &[0; 28], b"\xe8\x82\x0a\x32"].concat());
+    assert_eq!(file[8320..8344], *b"\x01\0\x01\0\0\0\0\0\x40\0\0\0\0\0\0\0\x30\x01\0\0\0\0\0\0");
+    assert_eq!(file[8656..8680], *b"\x20\0\x01\0\0\0\0\0\x80\x01\0\0\0\0\0\0\x68\x01\0\0\0\0\0\0");
+    assert_eq!(file[384..408], *b"\0\0\0\0\x02\0\0\0\0\0\0\0\x26\0\0\0\x6e\xc2\x88\x09\x03\x10\x20\0");
+    assert_eq!((file[712], file.len()), (7, 8320 + 36 * 24));
+    for (kind, values) in [
+        (Kind::DocumentPieces, &[0, 1][..]),
+        (Kind::PieceTexts, &[0]),
+        (Kind::Texts, &[384]),
+        (Kind::SegmentTexts, &[0, 1]),
+        (Kind::Roots, &[257]),
+        (Kind::RuleStarts, &[&[0; 256][..], &[0, 2, 6]].concat()),
+        (Kind::Symbols, &[110, 97, 98, 97, 256, 256, 0]),
+        (Kind::Ends, &[1, 2, 1, 2, 4, 6, 0]),
+    ] {
+        assert_eq!(array(&index, kind, 0), values, "{kind:?}");
+    }
+    check_contents(&index, &vec![(b"fruit".into(), b"banana".into())]);
+}
+
+#[test]
 fn the_mixed_index_has_every_kind_of_content() {
     let index = open("mixed.ldx");
     let segments = 0..index.container().parts(Kind::Symbols);

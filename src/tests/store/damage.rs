@@ -12,6 +12,8 @@ use crate::{Error, ErrorKind, Index, Result};
 /// bytes have the fields that are read before their checksum, and take every value.
 fn spoiled(file: &[u8]) -> impl Iterator<Item = (String, Vec<u8>)> {
     let every_value = (0..40).flat_map(|at| (1..=u8::MAX).map(move |mask| (at, mask)));
+    // One change swaps the marks of an index and a pack, and is refused as the other kind of file.
+    let every_value = every_value.filter(|&change| change != (3, b'X' ^ b'Z'));
     let changed = every_value.chain((40..file.len()).map(|at| (at, 1 << ((at + at / 8) % 8)))).map(|(at, mask)| {
         let mut copy = file.to_vec();
         copy[at] ^= mask;

@@ -72,12 +72,16 @@ fn cyclic_rules_are_an_error() {
 #[test]
 fn lengths_that_disagree_and_offsets_out_of_range_are_errors() {
     let file = specimen().1;
+    let read_all = |file: &[u8]| -> Option<Vec<_>> {
+        let index = Index::from_bytes(file).ok()?;
+        (0..5).map(|document| index.read(document, ..).ok()).collect()
+    };
     for kind in [Kind::Symbols, Kind::Texts, Kind::PieceTexts, Kind::PieceStarts, Kind::StoredSpans, Kind::Roots] {
         for change in [|value| value + 64, |value| value | 1 << 20, |_| u32::MAX.into()] as [fn(u64) -> u64; 3] {
             let forged = with_values(&file, kind, change);
             expect_unsound(&forged, kind.name());
-            let read = Index::from_bytes(&forged).map(|index| (0..5).all(|document| index.read(document, ..).is_ok()));
-            assert!(!read.unwrap_or(false), "{kind:?}");
+            // Reading ignores the spare high bits of a slot.
+            assert!(read_all(&forged).is_none_or(|read| Some(read) == read_all(&file)), "{kind:?}");
         }
     }
 }

@@ -84,14 +84,17 @@ fn entries_from_another_zstd_release_are_kept_as_they_are() {
     let container = Container::from_bytes(&file).unwrap();
     let section = container.section(Kind::Documents, 0).unwrap();
     let old = section.all_bytes().unwrap();
-    // A frame of a stream has another header than this release writes.
-    let mut new = zstd::encode_all(&zstd::decode_all(&old[..old.len() - 8]).unwrap()[..], 1).unwrap();
+    // A frame with a checksum is valid, and not what this release writes.
+    let mut compressor = zstd::bulk::Compressor::new(1).unwrap();
+    compressor.include_checksum(true).unwrap();
+    let mut new = compressor.compress(&zstd::decode_all(&old[..old.len() - 8]).unwrap()).unwrap();
     new.extend([0, new.len() as u32].map(u32::to_le_bytes).as_flattened());
     let body = body_of(&packed(&file));
     let at = memchr::memmem::find(&body, old).unwrap();
     let foreign =
         unpack_body(&[&body[..at - 1], &[new.len() as u8], &new, &body[at + old.len()..]].concat(), 0).unwrap();
-    assert!(foreign != file && unpacked(&packed(&foreign)).unwrap() == foreign);
+    assert!(foreign != file);
+    assert!(unpacked(&packed(&foreign)).unwrap() == foreign);
     check_contents(&Index::from_bytes(&foreign).unwrap(), &documents);
 }
 

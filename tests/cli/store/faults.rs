@@ -70,6 +70,8 @@ impl<'a> Trial<'a> {
         let is_right = match run.status {
             Some(0) => now == self.new,
             Some(2) if run.stderr.contains("written, but") => now == self.new,
+            // strace counts in each thread, so it may fail the main thread's message as well.
+            Some(2) if run.stderr.is_empty() && wrapper.concat().contains("inject=write") => now == self.old,
             Some(2) => now == self.old && run.stderr.contains(self.name),
             None => now == self.old || now == self.new,
             Some(_) => false,
