@@ -88,11 +88,17 @@ impl PatternFlags {
         let Some(path) = &self.file else {
             return Ok(vec![self.query(self.operands[0].as_encoded_bytes(), Label::None).map_err(Failure::new)?]);
         };
-        let written = if collection.is_fasta() && !self.hex {
+        let mut written: Vec<Written> = if collection.is_fasta() && !self.hex {
             sequences::read(path)?
         } else {
             read_lines(path)?.into_iter().zip(1..).map(|(text, line)| Written { text, line, id: None }).collect()
         };
+        while written.pop_if(|last| last.text.is_empty() && last.id.is_none()).is_some() {}
+        if let [only] = &written[..]
+            && only.text.contains(&b'\r')
+        {
+            return Err(at_line(path, 1, "a carriage return stands alone; end lines with LF or CRLF, or use --hex"));
+        }
         let query = |Written { text, line, id }| {
             self.query(&text, id.map_or(Label::Line(line), Label::Id)).map_err(|problem| at_line(path, line, problem))
         };

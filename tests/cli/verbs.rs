@@ -42,7 +42,7 @@ fn count_and_locate_give_overlapping_occurrences_in_path_order() {
 fn a_file_of_patterns_may_come_from_any_editor() {
     let scratch = fruit();
     let utf16: Vec<u8> = "\u{feff}ban\r\n>x\r\n\u{ff}\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for text in ["ban\n>x\n\u{ff}".as_bytes(), "\u{feff}ban\r\n>x\r\n\u{ff}\r\n".as_bytes(), &utf16] {
+    for text in ["ban\n>x\n\u{ff}".as_bytes(), "\u{feff}ban\r\n>x\r\n\u{ff}\r\n\r\n".as_bytes(), &utf16] {
         assert_eq!(scratch.write("p", text).ok(&["count", "-f", "p", "i.ldx"]), "1\n0\n1\n");
         let run = Run::of(&mut scratch.command(&["locate", "-f", "-", "i.ldx"]), text);
         assert_eq!(run.text(), "1\td/a.txt\t0\n3\td/a/z.py\t4\n");
@@ -97,9 +97,10 @@ fn grammar_gives_the_papers_example() {
 #[test]
 fn each_mistake_has_its_own_error() {
     let scratch = fruit();
-    scratch.write("p", "a\n\nb\n").write("empty", "");
+    scratch.write("p", "a\n\nb\n").write("cr", "a\rb\r").write("empty", "");
     for (args, message) in [
         (&["count", "", "i.ldx"][..], "the pattern is empty"),
+        (&["count", "-f", "cr", "i.ldx"], "cr: line 1: a carriage return stands alone"),
         (&["locate", "-f", "p", "i.ldx"], "p: line 2: the pattern is empty"),
         (&["count", "-f", "none", "i.ldx"], "none: No such file"),
         (&["count", "--hex", "abc", "i.ldx"], "not pairs of hexadecimal digits"),
