@@ -257,3 +257,18 @@ fn globs_choose_archives_and_members() {
         assert_eq!(scratch.ok(&["ls", "i.ldx"]), names);
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_member_that_has_been_read_holds_no_memory() {
+    let names: Vec<_> = (0..8000).map(|number| number.to_string()).collect();
+    let members: Vec<_> = names.iter().map(|name| (&name[..], name.as_bytes())).collect();
+    let scratch = Scratch::new();
+    let script = "ulimit -d 150000; exec \"$0\" build -z -j1 --memory 64M many.zip -o i.ldx";
+    let mut command = std::process::Command::new("sh");
+    command
+        .args(["-c", script, env!("CARGO_BIN_EXE_lyndex")])
+        .current_dir(scratch.write("many.zip", zip(&members)).path(""));
+    let run = Run::of(&mut command, b"");
+    assert!(run.status == Some(0) && run.stderr.contains("8000 documents"), "{run:?}");
+}

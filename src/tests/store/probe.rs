@@ -32,10 +32,10 @@ fn patterns(texts: &[&Vec<u8>]) -> Vec<Vec<u8>> {
     patterns
 }
 
-fn search(texts: &[&Vec<u8>], pattern: &[u8]) -> Vec<Occurrence> {
+fn search(texts: &[&Vec<u8>], pattern: &[u8]) -> Vec<(u64, u64)> {
     let in_text = |(text, document): (&&Vec<u8>, u64)| {
         let matches = text.windows(pattern.len()).zip(0..).filter(|(window, _)| *window == pattern);
-        matches.map(|(_, offset)| Occurrence { document, offset }).collect::<Vec<_>>()
+        matches.map(|(_, offset)| (document, offset)).collect::<Vec<_>>()
     };
     texts.iter().zip(0..).flat_map(in_text).collect()
 }
@@ -127,7 +127,8 @@ pub fn probe(file: &[u8]) -> bool {
         if is_whole && expected.len() < MOST_ANSWERS {
             check(count.is_ok_and(|count| count == expected.len() as u64), "count");
             check(found.is_ok_and(|found| found.len() == expected.len()), "locate");
-            check(sorted.is_ok_and(|sorted: Vec<_>| sorted == expected), "sorted locate");
+            let places = |sorted: Vec<Occurrence>| sorted.into_iter().map(|at| (at.document, at.offset));
+            check(sorted.is_ok_and(|sorted| places(sorted).eq(expected)), "sorted locate");
         }
     }
     // A search holds a whole line, however long.
