@@ -69,6 +69,9 @@ pub struct BuildOptions {
 impl BuildOptions {
     /// Bounds the peak memory, in bytes. Input that needs more is divided into segments, which
     /// share no rules. The default is half of what is available, within a container's limit.
+    ///
+    /// The bound assumes that the allocator hands large freed blocks back. glibc's does so only with
+    /// a fixed threshold, such as `MALLOC_MMAP_THRESHOLD_=262144`, and may otherwise keep half as much again.
     pub fn memory(self, bytes: u64) -> Self {
         BuildOptions { memory: Some(bytes), ..self }
     }

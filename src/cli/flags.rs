@@ -58,6 +58,7 @@ pub struct ResourceFlags {
 
 impl ResourceFlags {
     pub fn options(&self) -> BuildOptions {
+        crate::heap::return_large_blocks();
         self.memory.into_iter().fold(BuildOptions::default().threads(self.threads.threads), BuildOptions::memory)
     }
 }

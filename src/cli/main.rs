@@ -10,6 +10,7 @@ mod extract;
 mod flags;
 mod grammar;
 mod grep;
+mod heap;
 mod info;
 mod locate;
 mod ls;
