@@ -1,6 +1,9 @@
 //! A section of items in zstd blocks of 64, followed by where each block starts.
 
-use std::io::Read;
+use std::cell::RefCell;
+use std::io::{self, Read};
+
+use zstd::zstd_safe::{DCtx, ResetDirective};
 
 use crate::container::Region;
 use crate::error::{Error, Result};
@@ -8,6 +11,11 @@ use crate::limits;
 
 pub(super) const ITEMS_PER_BLOCK: u64 = 64;
 const LEVEL: i32 = 3;
+
+thread_local! {
+    /// Making a context asks the processor for its features, which can cost more than a block does.
+    static CONTEXT: RefCell<DCtx<'static>> = RefCell::new(DCtx::create());
+}
 
 pub(super) struct BlockWriter {
     /// The items of the unfinished block.
@@ -74,7 +82,9 @@ impl Blocks {
         let bounds = self.region.word(self.table + 4 * block as usize)?;
         let frame = self.region.bytes(bounds as u32 as usize..(bounds >> 32) as usize)?;
         let mut bytes = Vec::new();
-        let decoder = zstd::Decoder::with_buffer(frame).and_then(|mut decoder| {
+        let decoder = CONTEXT.with_borrow_mut(|context| {
+            context.reset(ResetDirective::SessionOnly).map_err(|_| io::ErrorKind::Other)?;
+            let mut decoder = zstd::Decoder::with_context(frame, context);
             decoder.window_log_max(23)?;
             decoder.take(limit + 1).read_to_end(&mut bytes)
         });

@@ -176,7 +176,9 @@ impl Entry {
     pub(crate) fn decode(input: &mut &[u8], previous: Option<&Entry>, number: u64) -> Option<Entry> {
         use EntryKind::*;
         let before = previous.map_or(&[][..], Entry::name);
-        let name = [before.get(..usize::try_from(varint::take(input)?).ok()?)?, varint::take_bytes(input)?].concat();
+        let shared = before.get(..usize::try_from(varint::take(input)?).ok()?)?;
+        let name = [shared, varint::take_bytes(input)?].concat();
+        limits::NAME.check(name.len() as u64).ok()?;
         let bits = u16::try_from(varint::take(input)?).ok()?;
         let kind = *[File, Record, Directory, Symlink, FastaFile].get(usize::from(bits & 7))?;
         let mut entry = Entry { number, ..Entry::new(name, kind, Metadata { mode: bits >> 4, time: None }) };
@@ -192,6 +194,9 @@ impl Entry {
             }
             _ => entry.size = varint::take(input)?,
         }
-        (name::is_valid(&entry.name) && name::compare_names(before, &entry.name).is_lt()).then_some(entry)
+        // The shared directories were checked with the previous name.
+        let new = shared.iter().rposition(|&byte| byte == b'/').map_or(0, |slash| slash + 1);
+        let is_later = name::compare_names(&before[shared.len()..], &entry.name[shared.len()..]).is_lt();
+        (name::is_valid(&entry.name[new..]) && is_later).then_some(entry)
     }
 }

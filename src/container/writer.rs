@@ -13,6 +13,9 @@ use super::{Kind, Region};
 use crate::error::{Error, Result};
 use crate::limits;
 
+/// Linux caches aligned writes of this size as huge pages, which spare later queries misses of the TLB.
+const WRITE_BYTES: usize = 2 << 20;
+
 pub(crate) struct ContainerWriter<'a> {
     file: BufWriter<&'a File>,
     /// The name of the finished file, for errors.
@@ -27,7 +30,7 @@ pub(crate) struct ContainerWriter<'a> {
 
 impl<'a> ContainerWriter<'a> {
     pub fn new(file: &'a File, path: &'a Path) -> Result<Self> {
-        let mut file = BufWriter::with_capacity(1 << 16, file);
+        let mut file = BufWriter::with_capacity(WRITE_BYTES, file);
         file.write_all(&[0; HEADER_LEN]).map_err(|error| Error::io(path, error))?;
         let offset = HEADER_LEN as u64;
         Ok(ContainerWriter { file, path, rows: Vec::new(), offset, checksums: Vec::new(), unsummed: Vec::new() })
@@ -61,7 +64,13 @@ impl<'a> ContainerWriter<'a> {
                 self.sum_block();
             }
         }
-        self.file.write_all(bytes)
+        self.write(bytes)
+    }
+
+    /// Fills the buffer to the brim each time, so that writes stay aligned.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let (head, rest) = bytes.split_at(bytes.len().min(WRITE_BYTES - self.file.buffer().len()));
+        [head].into_iter().chain(rest.chunks(WRITE_BYTES)).try_for_each(|chunk| self.file.write_all(chunk))
     }
 
     fn sum_block(&mut self) {
@@ -82,7 +91,8 @@ impl<'a> ContainerWriter<'a> {
             self.sum_block();
         }
         self.checksums.resize((row.stored_len() - row.len) as usize, 0);
-        self.file.write_all(&std::mem::take(&mut self.checksums))?;
+        let checksums = std::mem::take(&mut self.checksums);
+        self.write(&checksums)?;
         self.offset += row.stored_len();
         self.rows.push(row);
         Ok(())

@@ -86,10 +86,31 @@ impl Forks {
         Ok(Forks { region, len: len as u32, levels, height, marks: end, ranks: end + 8 * (points as usize / 64 + 1) })
     }
 
+    /// Starts loading the block of `fork`, and the next.
+    #[inline(always)]
+    pub fn prefetch(&self, fork: u32) {
+        let block = fork as usize / BLOCK;
+        (0..4).for_each(|line| self.region.prefetch(2 * BLOCK * block + 64 * line));
+        self.region.prefetch(self.ranks + 4 * block);
+    }
+
+    /// Starts loading what [`rank`](Forks::rank) will read.
+    #[inline(always)]
+    pub fn prefetch_rank(&self, fork: u32) -> Result<()> {
+        self.region.prefetch(self.marks + self.first_rank(fork)? as usize / 8);
+        Ok(())
+    }
+
+    /// The rank of the first fork in the block of `fork`.
+    #[inline(always)]
+    fn first_rank(&self, fork: u32) -> Result<u32> {
+        self.region.array(self.ranks + 4 * (fork as usize / BLOCK)).map(u32::from_le_bytes)
+    }
+
     /// The rank of the first point that has the string of `fork`.
     #[inline(always)]
     pub fn rank(&self, fork: u32) -> Result<u32> {
-        let first = u32::from_le_bytes(self.region.array(self.ranks + 4 * (fork as usize / BLOCK))?);
+        let first = self.first_rank(fork)?;
         let (mut at, mut skip) = (first as usize / 64, fork % BLOCK as u32);
         let mut word = self.region.word(self.marks + 8 * at)? & u64::MAX << (first % 64);
         while word.count_ones() <= skip {

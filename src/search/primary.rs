@@ -10,6 +10,8 @@ use crate::succinct::accelerated;
 
 /// So few candidates are compared one by one, which beats searching the other list and the grid.
 const FEW: usize = 3;
+/// A part of at most this length seldom has so few, so both lists are searched together.
+const SELDOM_RARE: usize = 16;
 
 /// `copies` occurrences, `period` bytes apart, the first `shift` bytes after the start of `slot`.
 #[derive(Clone, Copy)]
@@ -73,14 +75,22 @@ impl Searcher {
         points: &mut Vec<Point>,
     ) -> Result<()> {
         points.clear();
+        if self.point_count() == 0 {
+            return Ok(());
+        }
         accelerated(
             #[inline(always)]
             || {
+                let is_short = left.len.max(right.len) <= SELDOM_RARE;
+                let guesses = if is_short { self.guess_both(left, right)?.map(Some) } else { [None; 2] };
                 // The longer part is the rarer, and often settles the matter alone.
                 let mut ranges = [None, None];
                 for back in if left.len > right.len { [true, false] } else { [false, true] } {
-                    let range =
-                        if back { self.range::<true>(left, matcher)? } else { self.range::<false>(right, matcher)? };
+                    let range = if back {
+                        self.range::<true>(left, guesses[0], matcher)?
+                    } else {
+                        self.range::<false>(right, guesses[1], matcher)?
+                    };
                     let is_few = range.len() <= FEW;
                     ranges[usize::from(!back)] = Some(range);
                     if is_few {

@@ -10,6 +10,12 @@ use std::path::PathBuf;
 use lyndex::{BuildOptions, Builder, Index};
 use lyndex_fuzz::forge::{body_of, unpack_body};
 
+// The instrumented library registers its counters at start-up. Without libFuzzer, nothing reads them.
+#[unsafe(no_mangle)]
+extern "C" fn __sanitizer_cov_8bit_counters_init(_start: *mut u8, _end: *mut u8) {}
+#[unsafe(no_mangle)]
+extern "C" fn __sanitizer_cov_pcs_init(_start: *const usize, _end: *const usize) {}
+
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const OVERLAP: usize = 3;
