@@ -70,7 +70,7 @@ def parse_options() -> argparse.Namespace:
         type=int,
         metavar="N",
         help="repeat every timing N times (default: 3 or more, but a system stops repeating a query after "
-        "2 s and a build after 8 s)",
+        "4 s and a build after 8 s)",
     )
     add("--json", type=Path, metavar="FILE", help="also write every sample as JSON")
     add(

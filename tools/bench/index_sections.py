@@ -86,7 +86,9 @@ def _queries(
             log(f"timing {what}")
             file = patterns.pattern_file(corpus, length)
             timers = {system.name: partial(system.query, verb, indexes[system], file) for system in systems}
-            answers = harness.interleave(timers).items()
+            for index in indexes.values():
+                index.read_bytes()  # The peers load theirs before their clocks start.
+            answers = harness.interleave(timers, rounds=7, patience=4.0).items()
             totals = {
                 f"{name} run {number}": answer.occurrences
                 for name, runs in answers
