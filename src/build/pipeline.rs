@@ -96,7 +96,7 @@ fn held<T>(lock: LockResult<T>) -> T {
 /// Whether neither a byte histogram nor a quick compression finds a tenth to save.
 fn is_incompressible(bytes: &[u8]) -> bool {
     let mut counts = [0u64; 256];
-    let sample = bytes.iter().step_by(bytes.len() / 4096 | 1);
+    let sample = bytes.iter().step_by((bytes.len() / 4096) | 1);
     sample.for_each(|&byte| counts[usize::from(byte)] += 1);
     let (total, squares) = (counts.iter().sum::<u64>(), counts.iter().map(|count| count * count).sum::<u64>());
     // Two bytes of noise are equal one time in 256, and two of text one time in 30 or oftener.

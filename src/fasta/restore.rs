@@ -47,7 +47,7 @@ impl Tally {
         self.bytes = self.bytes.saturating_add(record.bytes_in_file);
     }
 
-    fn is_all_of(mut self, file: &Entry, preamble: &[u8]) -> bool {
+    fn makes_up(mut self, file: &Entry, preamble: &[u8]) -> bool {
         self.positions.sort_unstable();
         self.bytes.checked_add(preamble.len() as u64) == Some(file.size)
             && self.positions.iter().zip(0..).all(|(&position, expected)| position == expected)
@@ -89,7 +89,7 @@ impl Index {
             tallies.entry(record.file().to_vec()).or_default().add(&record);
         }
         for file in self.fasta_files()? {
-            if !tallies.remove(&file.name).unwrap_or_default().is_all_of(&file, reader.note(self.note_number(&file))?) {
+            if !tallies.remove(&file.name).unwrap_or_default().makes_up(&file, reader.note(self.note_number(&file))?) {
                 return Err(self.unsound_note(&file.name));
             }
         }
@@ -181,7 +181,7 @@ impl Reader {
             }
         }
         let preamble = self.note(index.note_number(file))?;
-        if !tally.is_all_of(file, preamble) {
+        if !tally.makes_up(file, preamble) {
             return Err(index.unsound_note(&file.name));
         }
         out.write_all(preamble).map_err(Error::output)?;

@@ -2,7 +2,7 @@
 
 use super::dictionary::{Parts, TERMINATOR};
 use super::jumps::{self, Jump, PATIENCE};
-use super::{Dictionary, FIRST_RULE, Full, Node, Parser};
+use super::{Dictionary, FIRST_RULE, Node, Parser};
 use crate::error::Result;
 use crate::limits;
 use crate::lyndon::Order;
@@ -78,9 +78,8 @@ impl Slp {
                 [word] if word.copies == 1 => Ok((Some(word.node), 0)),
                 _ => Ok((Some(parser.join(TERMINATOR, &factors)?), 1)),
             });
-            match parsed {
-                Ok(parsed) => break parsed,
-                Err(Full) => {}
+            if let Ok(parsed) = parsed {
+                break parsed;
             }
         };
         let children = |node: &Node| match node.parts() {

@@ -29,7 +29,7 @@ enum Plan {
     },
     Scanned {
         next_piece: u32,
-        reader: Reader,
+        reader: Box<Reader>,
         is_barren: Vec<bool>,
         fruitless: u64,
     },
@@ -62,7 +62,7 @@ impl Index {
             self.sorted_plan(self.pattern(bytes)?, seams.is_some())?
         } else {
             let is_barren = vec![false; self.pieces().text_count() as usize];
-            Plan::Scanned { next_piece: 0, reader: self.reader(), is_barren, fruitless: 0 }
+            Plan::Scanned { next_piece: 0, reader: Box::new(self.reader()), is_barren, fruitless: 0 }
         };
         Ok(SortedOccurrences {
             index: self,

@@ -38,7 +38,9 @@ fn bzip2(bytes: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-const CODECS: [fn(&[u8]) -> Vec<u8>; 4] = [gzip, zstd, xz, bzip2];
+type Codec = fn(&[u8]) -> Vec<u8>;
+
+const CODECS: [Codec; 4] = [gzip, zstd, xz, bzip2];
 
 /// One member of a tar archive. Its name is written unchecked. A link's `bytes` are its target.
 fn member(kind: EntryType, name: &str, mut bytes: &[u8]) -> Vec<u8> {
