@@ -3,20 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
+use crate::escape::{escape_name, shown};
+
 /// The result of anything in this library that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A failure. It displays as one line naming the file, the cause and, where there is one, the
 /// remedy. Match on [`Error::kind`] to tell failures apart.
 pub struct Error(Box<ErrorKind>);
-
-/// A path without control characters, which a terminal would obey.
-pub(crate) fn shown(path: &Path) -> String {
-    let escape = |letter: char| {
-        if letter.is_control() { crate::escape_name(letter.to_string().as_bytes()) } else { letter.into() }
-    };
-    path.to_string_lossy().chars().map(escape).collect()
-}
 
 /// What went wrong.
 #[derive(Debug, thiserror::Error)]
@@ -35,7 +29,7 @@ pub enum ErrorKind {
     #[error("{name}: {source}")]
     #[non_exhaustive]
     Input {
-        /// The input's name.
+        /// The input's name, [escaped](crate::escape_name).
         name: String,
         /// The reader's error.
         source: io::Error,
@@ -97,10 +91,7 @@ pub enum ErrorKind {
         what: String,
     },
     /// A checksum or a structural invariant does not hold.
-    #[error(
-        "{}: damaged in {section}: {problem}; use another copy, or rescue documents with `lyndex extract --keep-going`",
-        shown(path)
-    )]
+    #[error("{}: damaged in {section}: {problem}; use another copy{}", shown(path), rescue(section))]
     #[non_exhaustive]
     Damaged {
         /// The file.
@@ -126,7 +117,7 @@ pub enum ErrorKind {
     #[error("no document is named '{name}'; `lyndex ls` lists the names")]
     #[non_exhaustive]
     UnknownName {
-        /// The name asked for.
+        /// The name asked for, [escaped](crate::escape_name).
         name: String,
     },
     /// No document has this number.
@@ -177,6 +168,11 @@ pub enum ErrorKind {
     InvalidArgument(String),
 }
 
+/// An index without its header or its table does not open, so nothing can be rescued from it.
+fn rescue(section: &str) -> &'static str {
+    if section.starts_with("section") { ", or rescue documents with `lyndex extract --keep-going`" } else { "" }
+}
+
 impl Error {
     /// What went wrong.
     pub fn kind(&self) -> &ErrorKind {
@@ -188,7 +184,7 @@ impl Error {
     }
 
     pub(crate) fn input(name: &[u8], source: io::Error) -> Error {
-        ErrorKind::Input { name: crate::escape_name(name), source }.into()
+        ErrorKind::Input { name: escape_name(name), source }.into()
     }
 
     /// Blames a failure to read on the input called `name`.
@@ -209,6 +205,10 @@ impl Error {
             ErrorKind::Output(source) => Error::io(path, source),
             _ => self,
         }
+    }
+
+    pub(crate) fn unknown_name(name: &[u8]) -> Error {
+        ErrorKind::UnknownName { name: escape_name(name) }.into()
     }
 
     pub(crate) fn invalid(reason: impl Into<String>) -> Error {
@@ -240,8 +240,5 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        self.0.source()
-    }
-}
+/// The message already holds the cause, so there is no `source`. [`Error::kind`] has the cause itself.
+impl std::error::Error for Error {}

@@ -31,9 +31,13 @@
 //! The default feature `cli` builds the `lyndex` program. Turn it off to skip its dependencies.
 
 // Each module uses only those above it.
+mod escape;
+
 mod error;
 
 mod limits;
+
+mod threads;
 
 mod lyndon;
 
@@ -67,10 +71,11 @@ mod testing;
 mod tests;
 
 pub use build::{BuildOptions, Builder, Notice, NoticeKind, Progress, Summary};
-pub use catalog::name::{compare_names, escape_name};
+pub use catalog::name::compare_names;
 pub use catalog::{Entry, EntryKind, Globs, Metadata};
 pub use container::FORMAT_VERSION;
 pub use error::{Error, ErrorKind, Result};
+pub use escape::escape_name;
 pub use extract::{ExtractOptions, Extracted, Unrestored};
 pub use fasta::reverse_complement;
 pub use grammar::{Rule, Slp, SlpSizes, Symbol};

@@ -2,6 +2,7 @@
 
 use super::BuildOptions;
 use crate::error::{ErrorKind, Result};
+use crate::threads::or_all_cores;
 
 /// The peak for each rule, which falls while a segment's lists are sorted.
 const BYTES_PER_RULE: u64 = 44;
@@ -37,9 +38,7 @@ impl Budget {
         if total < LEAST {
             return Err(ErrorKind::Memory { given: total, needed: LEAST }.into());
         }
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = if options.threads == 0 { cores() } else { options.threads };
-        let threads = threads.min((total / (10 * PER_THREAD)).min(256) as usize);
+        let threads = or_all_cores(options.threads).min((total / (10 * PER_THREAD)).min(256) as usize);
         Ok(Budget { total, threads, most_rules: options.scale.segment_rules })
     }
 

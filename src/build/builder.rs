@@ -8,10 +8,11 @@ use super::pipeline::Pipeline;
 use super::plan::{Plan, Planned};
 use super::spool::Spool;
 use super::{BuildOptions, Notice, NoticeKind, Progress, Summary};
-use crate::catalog::name::{self, escape_name};
+use crate::catalog::name;
 use crate::catalog::{EntryKind, Globs};
 use crate::container::{Destination, INDEX_MAGIC};
-use crate::error::{Error, ErrorKind, Result, shown};
+use crate::error::{Error, Result};
+use crate::escape::shown;
 use crate::index::{Index, Reader};
 
 /// Writes a new index, or a changed version of an existing one.
@@ -54,6 +55,8 @@ pub struct Builder {
     pub(super) waiting_bytes: u64,
     /// False while the file at the destination already holds the plan.
     pub(super) has_changes: bool,
+    /// Whether a failure has left part of an input in the plan.
+    pub(super) is_spoiled: bool,
 }
 
 impl Builder {
@@ -92,6 +95,7 @@ impl Builder {
             progress: Progress::default(),
             waiting_bytes: 0,
             has_changes: true,
+            is_spoiled: false,
         })
     }
 
@@ -104,7 +108,7 @@ impl Builder {
         let under = self.plan.under(&top).take(if is_record { 1 } else { usize::MAX });
         let names: Vec<Vec<u8>> = under.map(|(name, _)| name.to_vec()).collect();
         if names.is_empty() {
-            return Err(ErrorKind::UnknownName { name: escape_name(name.as_ref()) }.into());
+            return Err(Error::unknown_name(name.as_ref()));
         }
         Ok(self.remove_all(names))
     }
@@ -119,6 +123,7 @@ impl Builder {
 
     /// Adds every entry of `index`, in place of those with the same names. It works on the rules,
     /// and decompresses nothing. A FASTA file replaces all the records of one with its name.
+    /// After a failure part of the way, such as on damage, [`finish`](Builder::finish) fails too.
     pub fn merge(&mut self, index: &Index) -> Result<()> {
         if self.plan.entries.is_empty() && self.plan.texts.is_empty() && self.plan.sources.is_empty() {
             self.options.fasta |= index.is_fasta();
@@ -127,7 +132,7 @@ impl Builder {
                 self.pipeline = Pipeline::new(&self.options, self.budget, Spool::new(&self.destination));
             }
         }
-        self.merge_admitted(index, &self.options.globs.clone())
+        self.merge_admitted(index, &self.options.globs.clone().inherited(index.is_fasta()))
     }
 
     fn merge_admitted(&mut self, index: &Index, globs: &Globs) -> Result<()> {
@@ -139,11 +144,15 @@ impl Builder {
             return refusal("its rules were made in another way than the others'; extract it and add the files");
         }
         self.has_changes = true;
-        if index.is_fasta() {
-            self.make_way_for_records(index)?;
-        }
         let budget = self.budget;
-        self.plan.merge(index, globs, |plan| budget.rules(plan.bytes()).map(drop))
+        let made_way = if index.is_fasta() { self.make_way_for_records(index) } else { Ok(()) };
+        let merged = made_way.and_then(|()| self.plan.merge(index, globs, |plan| budget.rules(plan.bytes()).map(drop)));
+        merged.inspect_err(|_| self.is_spoiled = true)
+    }
+
+    /// How many documents the index would have now.
+    pub fn document_count(&self) -> u64 {
+        self.plan.entries.values().filter(|planned| planned.kind.is_document()).count() as u64
     }
 
     /// The notices since the last call, for showing while a long build goes on.

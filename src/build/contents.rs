@@ -79,13 +79,14 @@ impl Builder {
             && text.len as usize == len
         {
             let index = &self.plan.sources[source as usize];
+            let needs_rules = self.options.index_incompressible && index.pieces().stored()?.contains(&number);
             let (_, reader) = match self.old.take().filter(|(reading, _)| *reading == source) {
                 Some(reading) => self.old.insert(reading),
                 None => self.old.insert((source, Reader::new(index, self.budget.cache_bytes().min(32 << 20)))),
             };
             let is_same = reader.text(number)? == bytes;
             index.container().release_beyond(self.budget.cache_bytes());
-            if is_same {
+            if is_same && !needs_rules {
                 return Ok(old);
             }
         }

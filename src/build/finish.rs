@@ -20,7 +20,11 @@ impl Builder {
     /// Writes the index and puts it in place, atomically and durably. On any failure the old file
     /// stays as it was. An update that changed nothing writes nothing.
     pub fn finish(mut self) -> Result<Summary> {
+        if self.is_spoiled {
+            return Err(Error::invalid("the build has already failed"));
+        }
         self.settle_records()?;
+        self.report_clashes();
         self.progress.is_writing = true;
         self.report();
         let Builder { destination, options, mut summary, budget, mut plan, pipeline, has_changes, .. } = self;

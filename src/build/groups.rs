@@ -1,9 +1,10 @@
 //! Entries that come and go together: the members of an archive, and the records of a FASTA file.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::plan::Planned;
-use super::{Builder, NoticeKind};
+use super::{Builder, Notice, NoticeKind};
+use crate::catalog::name::is_under;
 use crate::catalog::{EntryKind, Metadata};
 use crate::error::Result;
 use crate::fasta::{Note, id};
@@ -36,14 +37,15 @@ impl Builder {
         self.most_rules().map(drop)
     }
 
-    /// Adds the group that `read` gives, in place of what the index had at and under `top`. If
-    /// `read` fails, nothing changes. `origin` is as in [`Planned`].
+    /// Adds the group that `read` gives, in place of what the index had under those names. If `read`
+    /// fails, nothing changes. `origin` is as in [`Planned`].
     pub(crate) fn replace(
         &mut self,
         top: &[u8],
         origin: u64,
         read: impl FnOnce(&mut Builder) -> Result<Group>,
     ) -> Result<()> {
+        let earlier_notices = self.summary.notices.len();
         let group = read(self);
         self.waiting_bytes = 0;
         let group = group?;
@@ -51,17 +53,52 @@ impl Builder {
         let is_another_input = |old: &Planned| origin != 0 && old.origin != 0;
         // A caller's own document may share its name with a directory, and removes nothing.
         if origin != 0 || head.kind != EntryKind::File {
-            let stale = self.plan.under(top).filter(|(name, old)| !group.contains_key(*name) && !is_another_input(old));
-            self.remove_all(stale.map(|(name, _)| name.to_vec()).collect());
+            let old = self.plan.under(top).filter(|(name, old)| !group.contains_key(*name) && !is_another_input(old));
+            let Some(stale) = self.stale(head.kind, old.collect(), &self.summary.notices[earlier_notices..]) else {
+                self.notice(top, NoticeKind::Occupied);
+                return Ok(());
+            };
+            self.remove_all(stale);
         }
         for (name, planned) in group {
             if name != top && self.planned(&name).is_some_and(is_another_input) {
                 self.notice(&name, NoticeKind::NameTaken);
             } else {
-                self.insert(&name, Planned { origin, ..planned })?;
+                self.insert(&name, Planned { origin, ..planned }).inspect_err(|_| self.is_spoiled = true)?;
             }
         }
         Ok(())
+    }
+
+    /// Which of the `old` entries under an input it makes obsolete, or `None` if it would cost some that
+    /// were never its own. An archive's member stays if it was not read again: unreadable, or not asked for.
+    fn stale(&self, head: EntryKind, old: Vec<(&[u8], &Planned)>, notices: &[Notice]) -> Option<Vec<Vec<u8>>> {
+        let is_foreign = |kind| match head {
+            EntryKind::Directory => false,
+            EntryKind::FastaFile => !matches!(kind, EntryKind::Directory | EntryKind::Record),
+            _ => kind != EntryKind::Directory,
+        };
+        if old.iter().any(|(_, planned)| is_foreign(planned.kind)) {
+            return None;
+        }
+        let failed: HashSet<&[u8]> = notices.iter().filter(|notice| notice.is_error()).map(|at| &at.path[..]).collect();
+        let globs =
+            (head == EntryKind::Directory && !old.is_empty()).then(|| self.options.globs.clone().inherited(true));
+        let was_sought = |name: &[u8]| {
+            globs.as_ref().is_none_or(|globs| globs.admits(name))
+                && memchr::memchr_iter(b'/', name).chain([name.len()]).all(|end| !failed.contains(&name[..end]))
+        };
+        Some(old.into_iter().filter(|(name, _)| was_sought(name)).map(|(name, _)| name.to_vec()).collect())
+    }
+
+    /// Warns of each file or link that has entries under it, since no file system can hold both.
+    pub(super) fn report_clashes(&mut self) {
+        let mut neighbours = self.plan.entries.iter().zip(self.plan.entries.keys().skip(1));
+        while let Some(((name, _), _)) = neighbours.find(|((name, planned), next)| {
+            matches!(planned.kind, EntryKind::File | EntryKind::Symlink) && is_under(&next.0, &name.0)
+        }) {
+            self.summary.notices.push(Notice { path: name.0.to_vec(), kind: NoticeKind::Clash });
+        }
     }
 
     /// Removes the records of the FASTA files that `index` is about to replace.

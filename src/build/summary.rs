@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::catalog::name::escape_name;
+use crate::escape::escape_name;
 use crate::index::Info;
 
 /// The outcome of [`Builder::finish`](crate::Builder::finish).
@@ -45,6 +45,10 @@ pub enum NoticeKind {
     Unreadable(String),
     /// Another file of this build has the same name, so it was left out.
     NameTaken,
+    /// The index has documents or links under its name, so it was left out and they stay.
+    Occupied,
+    /// It is a file or link with entries under its name. All are kept, but they cannot be extracted together.
+    Clash,
     /// It is a FIFO, socket or device, and was left out.
     Special,
     /// It is the index being written, and was left out.
@@ -64,7 +68,7 @@ pub enum NoticeKind {
 impl Notice {
     /// Whether data that should be in the index is not. The program then exits with status 2.
     pub fn is_error(&self) -> bool {
-        matches!(self.kind, NoticeKind::Unreadable(_) | NoticeKind::NameTaken)
+        matches!(self.kind, NoticeKind::Unreadable(_) | NoticeKind::NameTaken | NoticeKind::Occupied)
     }
 }
 
@@ -74,6 +78,10 @@ impl fmt::Display for Notice {
         f.write_str(match &self.kind {
             NoticeKind::Unreadable(reason) => return write!(f, "left out: {reason}"),
             NoticeKind::NameTaken => "left out: another input has the same name; give paths from a common parent",
+            NoticeKind::Occupied => {
+                "left out: the index has entries under this name; remove them first with `lyndex rm`"
+            }
+            NoticeKind::Clash => "other entries lie under this file or link; `lyndex extract` cannot restore both",
             NoticeKind::Special => "left out: a FIFO, socket or device has no contents to keep",
             NoticeKind::IsOutput => "left out: it is the index being written",
             NoticeKind::Repeated => "given more than once; indexed once",

@@ -143,6 +143,11 @@ impl Entry {
         self.metadata.time?.to_system()
     }
 
+    /// The mode and time together, for giving to another document.
+    pub fn metadata(&self) -> Metadata {
+        self.metadata
+    }
+
     /// Where a symbolic link points.
     pub fn link_target(&self) -> Option<&[u8]> {
         (self.kind == EntryKind::Symlink).then_some(&self.target)

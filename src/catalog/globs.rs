@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use ignore::Match;
 use ignore::overrides::{Override, OverrideBuilder};
 
 use super::name;
@@ -17,11 +18,14 @@ use crate::error::{Error, Result};
 /// # Ok::<(), lyndex::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Globs(Override);
+pub struct Globs {
+    rules: Override,
+    is_inherited: bool,
+}
 
 impl Default for Globs {
     fn default() -> Globs {
-        Globs(Override::empty())
+        Globs { rules: Override::empty(), is_inherited: false }
     }
 }
 
@@ -33,12 +37,19 @@ impl Globs {
         for glob in globs {
             builder.add(glob.as_ref()).map_err(invalid)?;
         }
-        builder.build().map(Globs).map_err(invalid)
+        builder.build().map(|rules| Globs { rules, is_inherited: false }).map_err(invalid)
     }
 
     /// Whether there are no globs.
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.rules.is_empty()
+    }
+
+    /// Sets whether a glob also includes all that lies under a name that it matches, which in ripgrep
+    /// it does not. That suits a FASTA index, where `*.fa` should take the record `genes.fa/tp53`.
+    #[must_use]
+    pub fn inherited(self, is_inherited: bool) -> Globs {
+        Globs { is_inherited, ..self }
     }
 
     /// Whether the file of this name is included, and no directory above it is excluded.
@@ -47,13 +58,21 @@ impl Globs {
     }
 
     pub(crate) fn admits_entry(&self, name: &[u8], is_directory: bool) -> bool {
-        self.is_empty()
-            || self.admits_last_part(name, is_directory)
-                && memchr::memchr_iter(b'/', name).all(|end| self.admits_last_part(&name[..end], true))
+        if self.is_empty() {
+            return true;
+        }
+        let mut above = memchr::memchr_iter(b'/', name).map(|end| self.matched(&name[..end], true));
+        // What is judged as a directory needs no glob of its own.
+        let needs_no_glob = is_directory || self.is_inherited && above.clone().any(|found| found.is_whitelist());
+        self.admits_last_part(name, needs_no_glob) && !above.any(|found| found.is_ignore())
     }
 
     /// As `admits_entry`, for a walk that has already judged the directories above.
     pub(crate) fn admits_last_part(&self, name: &[u8], is_directory: bool) -> bool {
-        self.is_empty() || !self.0.matched(AsRef::<Path>::as_ref(&name::to_path(name)), is_directory).is_ignore()
+        self.is_empty() || !self.matched(name, is_directory).is_ignore()
+    }
+
+    fn matched(&self, name: &[u8], is_directory: bool) -> Match<()> {
+        self.rules.matched(AsRef::<Path>::as_ref(&name::to_path(name)), is_directory).map(drop)
     }
 }

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use std::path::{Component, Path};
 
 use crate::error::{Error, Result};
+use crate::escape::escape_name;
 use crate::limits;
 use crate::lyndon::common_prefix;
 
@@ -55,7 +56,9 @@ pub(crate) fn accept(given: &[u8]) -> Result<Vec<u8>> {
     limits::NAME.check(name.len() as u64)?;
     if !is_valid(&name) {
         let given = escape_name(given);
-        return Err(Error::invalid(format!("'{given}' cannot be a name: it is empty or holds a NUL byte")));
+        return Err(Error::invalid(format!(
+            "'{given}' cannot be a name: it holds a NUL byte, or nothing but `/`, `.` and `..`"
+        )));
     }
     Ok(name)
 }
@@ -63,23 +66,6 @@ pub(crate) fn accept(given: &[u8]) -> Result<Vec<u8>> {
 /// Whether `name` is `directory` or lies under it. Everything lies under the empty name.
 pub(crate) fn is_under(name: &[u8], directory: &[u8]) -> bool {
     directory.is_empty() || name.strip_prefix(directory).is_some_and(|rest| matches!(rest, [] | [b'/', ..]))
-}
-
-/// A name as text that is safe to show on a terminal. Control characters, backslashes and bytes
-/// that are not UTF-8 become escapes such as `\n`, `\\` and `\xff`, so no two names look alike.
-pub fn escape_name(name: &[u8]) -> String {
-    let mut text = String::with_capacity(name.len());
-    for chunk in name.utf8_chunks() {
-        for letter in chunk.valid().chars() {
-            if letter.is_control() || letter == '\\' {
-                text.extend(letter.encode_utf8(&mut [0; 4]).as_bytes().escape_ascii().map(char::from));
-            } else {
-                text.push(letter);
-            }
-        }
-        text.extend(chunk.invalid().escape_ascii().map(char::from));
-    }
-    text
 }
 
 #[cfg(test)]
@@ -99,10 +85,5 @@ mod tests {
         for (path, name) in [("/a//b/", "a/b"), ("./a", "a"), ("../../a", "a"), ("a/x/../b", "a/b"), (".", "")] {
             assert_eq!(from_path(Path::new(path)), name.as_bytes());
         }
-    }
-
-    #[test]
-    fn escapes_hide_control_bytes_and_keep_letters() {
-        assert_eq!(escape_name(b"a\n\t\x1b\\\xff\xc3\xa9\xc2\x9b'"), r"a\n\t\x1b\\\xffé\xc2\x9b'");
     }
 }

@@ -30,5 +30,5 @@ pub struct Args {
 pub fn run(args: Args) -> Outcome {
     let mut session = Session::start(Builder::create, &args.output, args.input.options()?)?;
     session.add_inputs(&args.paths, &args.input)?;
-    session.finish(|_| String::new())
+    session.finish_new()
 }

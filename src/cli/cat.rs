@@ -22,7 +22,7 @@ Examples:
 pub struct Args {
     /// The index to read
     index: PathBuf,
-    /// The document's name, as `lyndex ls` shows it; in a FASTA index, also a record's ID or a file's name
+    /// The document's name, as `lyndex ls` prints it to a pipe; in a FASTA index, also a record's ID or a file's name
     name: OsString,
     /// Print the bytes from START, counted from 0, up to but not including END; either may be left out
     #[arg(long, value_name = "START..END", value_parser = parse_range)]
@@ -49,15 +49,16 @@ fn find(index: &Index, args: &Args) -> Outcome<Entry> {
         Err(error) if matches!(error.kind(), ErrorKind::UnknownName { .. }) => Failure::at(&args.index, error),
         found => return Ok(index.document(found?)?),
     };
-    if !index.is_fasta() {
-        return Err(unknown);
-    }
-    let is_named = |entry: &Entry| entry.kind() == EntryKind::FastaFile && name.ends_with(entry.name());
-    let file = index.entries_under(name)?.next().transpose()?.filter(is_named);
-    match (file, &index.find_records(name)?[..]) {
-        (Some(file), []) if args.range.is_none() => Ok(file),
-        (Some(_), []) => Err(Failure::new(format!("{}: --range needs one record; give FILE/ID", escape_name(name)))),
-        (_, []) => Err(unknown),
+    let records = if index.is_fasta() { index.find_records(name)? } else { Vec::new() };
+    let refusal = |reason: &str| Err(Failure::new(format!("{}: {reason}", escape_name(name))));
+    match (index.entry(name)?, &records[..]) {
+        (Some(entry), []) => match (entry.kind(), entry.link_target()) {
+            (EntryKind::FastaFile, _) if args.range.is_none() => Ok(entry),
+            (EntryKind::FastaFile, _) => refusal("--range needs one record; give FILE/ID"),
+            (_, Some(target)) => refusal(&format!("this is a link to {}; name a document", escape_name(target))),
+            _ => refusal("this is a directory; name a document, or use `lyndex extract`"),
+        },
+        (None, []) => Err(unknown),
         (_, &[record]) => Ok(index.document(record)?),
         (_, records) => {
             let mut message = format!("{} records have the ID '{}'; give one of:", records.len(), escape_name(name));
@@ -79,7 +80,7 @@ pub fn run(args: Args) -> Outcome {
     let copied = match entry.document() {
         Some(record) if index.is_fasta() => reader.copy_sequence(record, range, &mut out),
         Some(document) => reader.copy(document, range, &mut out),
-        None => reader.copy_fasta_file(&entry, &mut out),
+        None => reader.copy_fasta_file(entry.name(), &mut out),
     };
     copied.map_err(|error| match error.kind() {
         ErrorKind::OutOfRange { .. } => Failure::new(format!("{}: {error}", escape_name(entry.name()))),

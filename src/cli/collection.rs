@@ -34,6 +34,7 @@ impl Collection {
     pub fn open(paths: &[PathBuf], globs: &Globs) -> Outcome<Collection> {
         let member = |path: &PathBuf| {
             let index = Index::open(path)?;
+            let globs = globs.clone().inherited(index.is_fasta());
             let admitted = || index.documents()?.map(|entry| Ok(globs.admits(entry?.name()))).collect::<Result<_>>();
             Ok(Member { path: path.clone(), admitted: (!globs.is_empty()).then(admitted).transpose()?, index })
         };

@@ -8,7 +8,7 @@ use lyndex::{ErrorKind, ExtractOptions, Index};
 
 use crate::flags::{GlobFlags, ThreadFlags, is_dash};
 use crate::outcome::{Failure, Outcome, Status, say, warn};
-use crate::output::{counted, size};
+use crate::output::{self, counted, size};
 
 /// Restore files, directories and links, with their modes and times
 #[derive(clap::Args)]
@@ -54,13 +54,13 @@ pub fn run(args: Args) -> Outcome {
     extracted.unrestored.iter().for_each(warn);
     let (files, bytes, seconds) =
         (counted(extracted.files, "file"), size(extracted.bytes), started.elapsed().as_secs_f64());
-    say(format_args!("{}: {files} of {bytes}, {seconds:.1} s", args.output.display()));
+    say(format_args!("{}: {files} of {bytes}, {seconds:.1} s", output::path(&args.output)));
     if extracted.unrestored.is_empty() {
         return Ok(Status::Success);
     }
     if extracted.nameless > 0 {
         let (documents, place) = (counted(extracted.nameless, "document"), args.output.join("lost+found"));
-        warn(format_args!("{documents} without a name went to {}", place.display()));
+        warn(format_args!("{documents} without a name went to {}", output::path(&place)));
     }
     warn(format_args!("{}, as reported above", counted(extracted.unrestored.len() as u64, "failure")));
     Ok(Status::Incomplete)

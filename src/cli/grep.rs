@@ -45,11 +45,12 @@ pub fn run(args: Args) -> Outcome {
     let (query, filter) = (Query::new(patterns, args.options())?, args.filter()?);
     let mut searches = Vec::new();
     for path in &paths {
-        let search = Search::new(&Index::open(path)?, &query)?;
+        let index = Index::open(path)?;
+        let search = Search::new(&index, &query)?;
         if args.explain {
-            say(format_args!("index: {}\n{}", path.display(), search.explain().trim_end()));
+            say(format_args!("index: {}\n{}", output::path(path), search.explain().trim_end()));
         }
-        searches.push(match filter.clone() {
+        searches.push(match filter.clone().map(|filter| filter.for_index(&index)) {
             Some(filter) => search.filter(move |name| filter.admits(name)),
             None => search,
         });

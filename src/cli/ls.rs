@@ -88,6 +88,7 @@ fn write_plain(entry: &Entry, args: &Args, out: &mut impl Write) -> io::Result<(
 
 pub fn run(args: Args) -> Outcome {
     let (index, globs, mut out) = (Index::open(&args.index)?, args.globs.compile()?, output::stdout());
+    let globs = globs.inherited(index.is_fasta());
     for entry in if args.all { index.entries()? } else { index.documents()? } {
         match entry? {
             entry if !globs.admits(entry.name()) => {}

@@ -34,5 +34,5 @@ pub fn run(args: Args) -> Outcome {
     for path in &args.indexes {
         session.builder.merge(&Index::open(path)?)?;
     }
-    session.finish(|_| String::new())
+    session.finish_new()
 }

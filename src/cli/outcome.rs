@@ -35,7 +35,7 @@ impl Failure {
     }
 
     pub fn at(path: &Path, cause: impl Display) -> Failure {
-        Failure::new(format!("{}: {cause}", lyndex::escape_name(path.as_os_str().as_encoded_bytes())))
+        Failure::new(format!("{}: {cause}", crate::output::path(path)))
     }
 }
 

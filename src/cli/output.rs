@@ -2,11 +2,14 @@
 
 use std::borrow::Cow;
 use std::io::{self, BufWriter, IsTerminal, StdoutLock};
+use std::path::Path;
 use std::sync::LazyLock;
 
 use serde_json::{Map, Value};
 
 pub type Stdout = BufWriter<StdoutLock<'static>>;
+
+pub static IS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().is_terminal());
 
 /// Buffered standard output. The caller flushes it, to learn of a failure.
 pub fn stdout() -> Stdout {
@@ -15,8 +18,12 @@ pub fn stdout() -> Stdout {
 
 /// A name for standard output: escaped on a terminal, and otherwise exact.
 pub fn shown(name: &[u8]) -> Cow<'_, [u8]> {
-    static IS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().is_terminal());
     if *IS_TERMINAL { lyndex::escape_name(name).into_bytes().into() } else { name.into() }
+}
+
+/// A path for a message.
+pub fn path(path: &Path) -> String {
+    lyndex::escape_name(path.as_os_str().as_encoded_bytes())
 }
 
 /// Puts `bytes` under `key`. If they are not UTF-8, they are escaped there and exact under `KEY_hex`.
@@ -30,7 +37,11 @@ pub fn insert_bytes(object: &mut Map<String, Value>, key: &str, bytes: &[u8]) {
 
 /// JSON in which even the control characters that JSON allows are escaped.
 pub fn json(object: Map<String, Value>) -> String {
-    let text = Value::Object(object).to_string();
+    without_controls(Value::Object(object).to_string())
+}
+
+/// Escapes the control characters that JSON allows in a string.
+pub fn without_controls(text: String) -> String {
     if !text.contains(char::is_control) {
         return text;
     }

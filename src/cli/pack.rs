@@ -8,7 +8,7 @@ use lyndex::Index;
 
 use crate::flags::{ThreadFlags, is_dash};
 use crate::outcome::{Failure, Outcome, Status, say};
-use crate::output::size;
+use crate::output::{self, size};
 
 /// Compress an index into its small form, for shipping
 #[derive(clap::Args)]
@@ -49,6 +49,6 @@ pub fn run(args: Args) -> Outcome {
     let pack = || if is_dash(&args.output) { index.pack_to(io::stdout().lock()) } else { index.pack(&args.output) };
     let (packed, whole) = (size(args.threads.pool()?.install(pack)?), size(index.info()?.index_bytes));
     let seconds = started.elapsed().as_secs_f64();
-    say(format_args!("{}: an index of {whole} in {packed}, {seconds:.1} s", args.output.display()));
+    say(format_args!("{}: an index of {whole} in {packed}, {seconds:.1} s", output::path(&args.output)));
     Ok(Status::Success)
 }

@@ -8,7 +8,7 @@ use lyndex::Pack;
 
 use crate::flags::{ResourceFlags, is_dash};
 use crate::outcome::{Outcome, Status, say};
-use crate::output::{counted, size};
+use crate::output::{self, counted, size};
 
 /// Rebuild the identical index from a pack
 #[derive(clap::Args)]
@@ -38,7 +38,7 @@ pub fn run(args: Args) -> Outcome {
     }?;
     say(format_args!(
         "{}: {} of {} in {}, {:.1} s",
-        args.output.display(),
+        output::path(&args.output),
         counted(info.documents, "document"),
         size(info.text_bytes),
         size(info.index_bytes),

@@ -1,6 +1,6 @@
 //! `lyndex verify`.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use lyndex::Index;
@@ -26,7 +26,11 @@ pub fn run(args: Args) -> Outcome {
     let (pool, mut out, mut status) = (args.threads.pool()?, output::stdout(), Status::Success);
     for path in &args.indexes {
         match pool.install(|| Index::open(path)?.verify()) {
-            Ok(()) => writeln!(out, "{}: ok", path.display()).and_then(|()| out.flush())?,
+            // The status must cover every index, even if nobody reads the output.
+            Ok(()) => match writeln!(out, "{}: ok", output::path(path)).and_then(|()| out.flush()) {
+                Err(error) if error.kind() != io::ErrorKind::BrokenPipe => return Err(error.into()),
+                _ => {}
+            },
             Err(error) => {
                 warn(error);
                 status = Status::Incomplete;

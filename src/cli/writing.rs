@@ -2,14 +2,14 @@
 
 use std::ffi::OsString;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
-use lyndex::{BuildOptions, Builder, ErrorKind, Info, Metadata, Notice, Summary, escape_name};
+use lyndex::{BuildOptions, Builder, ErrorKind, Index, Info, Metadata, Notice, Summary};
 
 use crate::flags::{GlobFlags, ResourceFlags, is_dash};
 use crate::outcome::{Failure, Outcome, Status, say, warn};
-use crate::output::{counted, size};
+use crate::output::{self, counted, size};
 use crate::progress::Bar;
 
 /// The flags of `build` and `add`.
@@ -84,10 +84,13 @@ impl Session {
         if paths.iter().filter(|path| is_dash(path)).count() > 1 {
             return Err(Failure::new("standard input can be read only once; give - once"));
         }
-        let stdin_name = Path::new(&flags.stdin_name);
-        let holds_stdin_name = |path: &PathBuf| stdin_name.starts_with(path.strip_prefix(".").unwrap_or(path));
-        if paths.iter().any(|path| is_dash(path)) && paths.iter().any(holds_stdin_name) && stdin_name.exists() {
-            return Err(Failure::at(stdin_name, "standard input would take this file's name; give --stdin-name"));
+        let stdin_name = name_of(Path::new(&flags.stdin_name));
+        let holds_stdin_name = |path: &PathBuf| {
+            let exists = |rest: &Path| rest == Path::new("") || path.join(rest).symlink_metadata().is_ok();
+            !is_dash(path) && stdin_name.strip_prefix(name_of(path)).is_ok_and(exists)
+        };
+        if paths.iter().any(|path| is_dash(path)) && paths.iter().any(holds_stdin_name) {
+            return Err(Failure::at(&stdin_name, "standard input would take this file's name; give --stdin-name"));
         }
         self.bar.measure(paths.to_vec());
         for path in paths {
@@ -110,13 +113,22 @@ impl Session {
         Ok(())
     }
 
+    /// As [`finish`](Session::finish), for a new index. One without documents is more likely a mistake
+    /// than meant to replace one with some.
+    pub fn finish_new(self) -> Outcome {
+        if self.builder.document_count() == 0 && Index::open(&self.path).is_ok_and(|old| old.document_count() > 0) {
+            return Err(Failure::at(&self.path, "kept, since the new index has no documents; remove it to go on"));
+        }
+        self.finish(|_| String::new())
+    }
+
     /// Writes the index, and prints a summary that starts with what `changes` says.
     pub fn finish(self, changes: impl FnOnce(&Summary) -> String) -> Outcome {
         let summary = self.builder.finish()?;
         let left_out = self.left_out + show(&self.bar, &summary.notices);
         drop(self.bar);
         let info = &summary.info;
-        let mut line = format!("{}: {}", escape_name(self.path.as_os_str().as_encoded_bytes()), changes(&summary));
+        let mut line = format!("{}: {}", output::path(&self.path), changes(&summary));
         line += &format!(
             "{} of {} in {}",
             counted(info.documents, "document"),
@@ -144,6 +156,19 @@ impl Session {
         }
         Ok(Status::Success)
     }
+}
+
+/// The name that `path` gets in an index.
+fn name_of(path: &Path) -> PathBuf {
+    let mut name = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::Normal(part) => name.push(part),
+            Component::ParentDir => drop(name.pop()),
+            _ => {}
+        }
+    }
+    name
 }
 
 /// Shows `notices`, and returns how many of them are errors.

@@ -22,8 +22,11 @@ pub(crate) struct Container {
 impl Container {
     pub fn open(path: &Path) -> Result<Container> {
         // Opening a FIFO would block, so the type is looked at first.
-        if !std::fs::metadata(path).map_err(|error| Error::io(path, error))?.is_file() {
+        let metadata = std::fs::metadata(path).map_err(|error| Error::io(path, error))?;
+        if metadata.is_dir() {
             return Err(ErrorKind::NotAnIndex { path: path.to_owned() }.into());
+        } else if !metadata.is_file() {
+            return Err(Error::io(path, std::io::Error::other("an index must be a regular file; save it as one")));
         }
         let file = File::open(path).map_err(|error| Error::io(path, error))?;
         Container::map(&file, path)
@@ -78,6 +81,11 @@ impl Container {
         if self.len() > bytes as u64 {
             self.release();
         }
+    }
+
+    /// Bounds the resident set of a pass over the whole file, and leaves a small file alone.
+    pub fn release_if_large(&self) {
+        self.release_beyond(256 << 20);
     }
 
     fn table(&self) -> &[[u8; ROW_LEN]] {

@@ -22,6 +22,7 @@ use self::selection::Selection;
 use crate::catalog::name::compare_names;
 use crate::error::{Error, Result};
 use crate::index::Index;
+use crate::threads::or_all_cores;
 
 /// More threads than this only queue in the file system, and each holds directories open.
 const MOST_THREADS: usize = 16;
@@ -64,8 +65,7 @@ impl Index {
             restorer.finish()
         };
 
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = if options.threads == 0 { cores() } else { options.threads }.min(MOST_THREADS);
+        let threads = or_all_cores(options.threads).min(MOST_THREADS);
         let (mut extracted, mut directories) = std::thread::scope(|scope| {
             // If the system refuses a thread, the others do its share.
             let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, work).ok();

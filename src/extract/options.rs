@@ -3,8 +3,9 @@
 use std::fmt;
 
 use crate::catalog::Globs;
-use crate::catalog::name::{compare_names, escape_name};
+use crate::catalog::name::compare_names;
 use crate::error::{Error, ErrorKind};
+use crate::escape::escape_name;
 
 /// The settings of [`Index::extract`](crate::Index::extract). By default everything is restored,
 /// nothing is replaced, and the first failure ends the work.

@@ -9,9 +9,9 @@ use super::directory::{self, Directory};
 use super::selection::Job;
 use super::tree::{Tree, exists, split};
 use super::{ExtractOptions, Extracted, Unrestored};
-use crate::catalog::name::escape_name;
 use crate::catalog::{Entry, EntryKind};
 use crate::error::{Error, ErrorKind, Result};
+use crate::escape::escape_name;
 use crate::index::{Index, Reader};
 
 /// Set-user-ID and set-group-ID would lend the rights of whoever extracts a file.
@@ -47,7 +47,7 @@ impl<'a> Restorer<'a> {
                 Job::Restore(entry) => self.entry(&entry),
                 Job::Clash(entry) => {
                     let reason = "the index also has entries under this name; restore those with --keep-going, \
-                                  and read this one with `lyndex cat`";
+                                  and see this one with `lyndex cat`, or a link with `lyndex ls -la`";
                     self.note(&entry, Err(Error::output(io::Error::other(reason))));
                 }
                 Job::Hidden(error) => self.extracted.unrestored.push(Unrestored { name: None, error }),
@@ -150,7 +150,7 @@ impl<'a> Restorer<'a> {
 fn fill(mut file: &File, entry: &Entry, reader: &mut Reader) -> Result<()> {
     match entry.kind {
         EntryKind::File => reader.copy(entry.number, .., file)?,
-        _ => reader.copy_fasta_file(entry, &mut file)?,
+        _ => reader.copy_fasta_entry(entry, &mut file)?,
     }
     entry.modified().into_iter().try_for_each(|time| file.set_modified(time)).map_err(Error::output)?;
     directory::set_file_mode(file, entry.mode() & FILE_MODES).map_err(Error::output)

@@ -4,10 +4,11 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::ExtractOptions;
-use crate::catalog::name::{self, compare_names, escape_name, is_under};
+use crate::catalog::name::{self, compare_names, is_under};
 use crate::catalog::{Entry, EntryKind, Metadata};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::index::{Entries, Index};
+use crate::lyndon::common_prefix;
 
 /// Long enough that two threads seldom write in one directory, which they would do in turns.
 const BATCH_ENTRIES: usize = 256;
@@ -34,6 +35,8 @@ pub(super) struct Selection<'a> {
     /// The directories above the next entry, and how many of them the open batch has.
     above: Vec<Entry>,
     announced: usize,
+    /// The latest name whose directories were looked up.
+    latest: Vec<u8>,
     /// The documents that no listing has given, if they are to be rescued.
     unnamed: VecDeque<Range<u64>>,
     /// How many of those have been handed out.
@@ -46,8 +49,8 @@ fn listings_under<'a>(index: &'a Index, names: &[Vec<u8>]) -> Result<VecDeque<En
     let mut tops = Vec::new();
     for given in names {
         let top = name::clean(given);
-        if !top.is_empty() && index.entries_under(&top)?.next().is_none() {
-            return Err(ErrorKind::UnknownName { name: escape_name(given) }.into());
+        if given.is_empty() || !top.is_empty() && index.entries_under(&top)?.next().is_none() {
+            return Err(Error::unknown_name(given));
         }
         tops.push(top);
     }
@@ -80,6 +83,7 @@ impl<'a> Selection<'a> {
             last_error: String::new(),
             above: Vec::new(),
             announced: 0,
+            latest: Vec::new(),
             unnamed: rescues.then(|| 0..index.document_count()).into_iter().collect(),
             nameless: 0,
             is_stopped: false,
@@ -111,6 +115,9 @@ impl<'a> Selection<'a> {
     fn place(&mut self, entry: Entry, batch: &mut Vec<Job>) -> bool {
         while self.above.pop_if(|directory| !is_under(&entry.name, &directory.name)).is_some() {}
         self.announced = self.announced.min(self.above.len());
+        if self.options.names.is_some() {
+            self.enter(&entry.name);
+        }
         let job = if entry.kind == EntryKind::Directory {
             let is_wanted = self.options.globs.admits(&entry.name);
             self.above.push(entry);
@@ -131,6 +138,20 @@ impl<'a> Selection<'a> {
         batch.extend(self.above[self.announced..].iter().cloned().map(Job::Restore).chain(job));
         self.announced = self.above.len();
         true
+    }
+
+    /// Adds the recorded directories above `name` that no listing gave, so that they get their modes too.
+    fn enter(&mut self, name: &[u8]) {
+        let known = common_prefix(&std::mem::replace(&mut self.latest, name.to_vec()), name);
+        for end in memchr::memchr_iter(b'/', name).filter(|&end| end >= known) {
+            if self.above.last().is_some_and(|directory| directory.name.len() >= end) {
+                continue;
+            }
+            match self.index.entry(&name[..end]) {
+                Ok(entry) => self.above.extend(entry.filter(|entry| entry.kind == EntryKind::Directory)),
+                Err(error) => self.errors.push(error),
+            }
+        }
     }
 
     fn next_entry(&mut self) -> Option<Entry> {

@@ -3,7 +3,8 @@
 use std::io;
 
 use super::directory::Directory;
-use crate::catalog::name::{escape_name, is_under};
+use crate::catalog::name::is_under;
+use crate::escape::escape_name;
 
 /// Below this depth only the innermost directory stays open.
 const MOST_OPEN: usize = 24;

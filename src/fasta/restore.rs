@@ -5,10 +5,10 @@ use std::io::{self, BufWriter, Write};
 use std::ops::{Range, RangeBounds};
 
 use super::{Note, id};
-use crate::catalog::name::escape_name;
 use crate::catalog::{Cursor, Entry, EntryKind};
 use crate::container::Kind;
 use crate::error::{Error, Result};
+use crate::escape::escape_name;
 use crate::index::{Index, Reader};
 
 /// Notes this short are kept while a file's records are put in order, to decode each block once.
@@ -98,7 +98,7 @@ impl Index {
 
     fn unsound_note(&self, name: &[u8]) -> Error {
         let problem = format!("what it says of '{}' does not fit the records", escape_name(name));
-        Error::damaged(self.container().path(), Kind::Notes.name(), problem)
+        Error::damaged(self.container().path(), Kind::Notes.label(0), problem)
     }
 }
 
@@ -120,9 +120,8 @@ impl Reader {
         self.for_each_cased_part(&record, range, |letters| out.write_all(letters))
     }
 
-    /// Writes an entry of the kind [`FastaFile`](EntryKind::FastaFile) byte for byte, less any
-    /// records that were removed. Given a [`Record`](EntryKind::Record), it writes that record's
-    /// part of the file, header included.
+    /// Writes the FASTA file of this name byte for byte, less any records that were removed. Given
+    /// the name of a record, it writes that record's part of the file, header included.
     ///
     /// ```
     /// use lyndex::{BuildOptions, Builder, Index};
@@ -139,12 +138,16 @@ impl Reader {
     /// let (mut reader, mut bases, mut file) = (index.reader(), Vec::new(), Vec::new());
     /// reader.copy_sequence(index.find_records("tp53")?[0], 2..8, &mut bases)?;
     /// assert_eq!(bases, b"TTacaG");
-    /// let entry = index.entries_under("genes.fa")?.next().expect("it was added")?;
-    /// reader.copy_fasta_file(&entry, &mut file)?;
+    /// reader.copy_fasta_file("genes.fa", &mut file)?;
     /// assert_eq!(file, text.as_bytes());
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn copy_fasta_file(&mut self, entry: &Entry, out: impl Write) -> Result<()> {
+    pub fn copy_fasta_file(&mut self, name: impl AsRef<[u8]>, out: impl Write) -> Result<()> {
+        let entry = self.index.entry(&name)?.ok_or_else(|| Error::unknown_name(name.as_ref()))?;
+        self.copy_fasta_entry(&entry, out)
+    }
+
+    pub(crate) fn copy_fasta_entry(&mut self, entry: &Entry, out: impl Write) -> Result<()> {
         let mut out = BufWriter::with_capacity(1 << 16, out);
         match entry.kind {
             EntryKind::FastaFile => self.write_file(entry, &mut out)?,

@@ -9,6 +9,7 @@ use std::thread;
 use super::examine::{Examiner, Found, Shared};
 use super::query::Selector;
 use crate::error::Result;
+use crate::threads::or_all_cores;
 
 /// Batches start small, so that the first lines come at once, and double up to the largest.
 const FIRST_BATCH: usize = 64 << 10;
@@ -60,8 +61,7 @@ impl Findings {
         let options = &shared.query.options;
         let threads = match (work / options.tuning.bytes_per_thread).min(texts.len()).min(MOST_THREADS) {
             0 | 1 => 1,
-            useful if options.threads == 0 => useful.min(thread::available_parallelism().map_or(1, usize::from)),
-            useful => useful.min(options.threads),
+            useful => useful.min(or_all_cores(options.threads)),
         };
         self.examiners.resize_with(threads.max(self.examiners.len()), Examiner::default);
         let (next, memory) = (AtomicUsize::new(0), AtomicUsize::new(0));

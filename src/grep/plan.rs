@@ -7,6 +7,7 @@ use super::Query;
 use super::literals::{self, Cover};
 use super::query::Decoding;
 use crate::error::Result;
+use crate::escape::escape_name;
 use crate::index::Index;
 
 /// A small index is planned as if it had this many rules, since any plan is quick there.
@@ -117,7 +118,7 @@ impl Plan {
         };
         if let Some(Cover(literals)) = &self.cover {
             for (literal, count) in literals.iter().take(LITERALS_SHOWN) {
-                let _ = writeln!(text, "literal: \"{}\", count {count}", crate::escape_name(literal));
+                let _ = writeln!(text, "literal: \"{}\", count {count}", escape_name(literal));
             }
             let _ = match literals.len() {
                 0 => writeln!(text, "literal: none of those required occurs"),

@@ -5,10 +5,10 @@ use std::ops::Range;
 use std::sync::PoisonError;
 
 use super::Index;
-use crate::catalog::name::{self, compare_names, escape_name};
+use crate::catalog::name::{self, compare_names};
 use crate::catalog::{Cursor, Entry, EntryList, Notes};
 use crate::container::Kind;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, Result};
 
 impl Index {
     pub(crate) fn document_list(&self) -> Result<&EntryList> {
@@ -45,9 +45,16 @@ impl Index {
     /// is when a document is added.
     pub fn find(&self, name: impl AsRef<[u8]>) -> Result<u64> {
         let found = self.document_list()?.find(&name::clean(name.as_ref()), &mut Cursor::default())?;
-        found
-            .map(|entry| entry.number)
-            .ok_or_else(|| ErrorKind::UnknownName { name: escape_name(name.as_ref()) }.into())
+        found.map(|entry| entry.number).ok_or_else(|| Error::unknown_name(name.as_ref()))
+    }
+
+    /// The entry of any kind with this name, if there is one. The name is read as [`find`](Index::find) reads it.
+    pub fn entry(&self, name: impl AsRef<[u8]>) -> Result<Option<Entry>> {
+        let name = name::clean(name.as_ref());
+        match self.document_list()?.find(&name, &mut Cursor::default())? {
+            None => self.other_list()?.find(&name, &mut Cursor::default()),
+            document => Ok(document),
+        }
     }
 
     /// The documents, in order.

@@ -7,7 +7,8 @@ use super::Index;
 use super::segment::Segment;
 use crate::catalog::Notes;
 use crate::container::Kind;
-use crate::error::{Error, ErrorKind, Result, shown};
+use crate::error::{Error, ErrorKind, Result};
+use crate::escape::shown;
 use crate::grammar::{Arena, Stack};
 use crate::succinct::Packed;
 

@@ -13,9 +13,6 @@ use crate::error::Result;
 use crate::grammar::{Full, MAX_TEXT, Stack};
 use crate::succinct::Packed;
 
-/// The pages of a longer file are let go as it is read.
-const RESIDENT_BYTES: usize = 256 << 20;
-
 impl Index {
     /// Checks every byte against its checksum and every structure against the text.
     ///
@@ -71,7 +68,7 @@ impl Index {
         let mut reader = self.reader();
         for text in self.pieces().stored()? {
             self.verify_description(text, reader.text(text)?)?;
-            self.container().release_beyond(RESIDENT_BYTES);
+            self.container().release_if_large();
         }
         Ok(())
     }

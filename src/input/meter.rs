@@ -3,6 +3,7 @@
 use std::cell::{Cell, OnceCell};
 use std::io::{self, Read, Seek, SeekFrom};
 
+use crate::escape::escape_name;
 use crate::limits::{EXPANSION_ALLOWANCE, EXPANSION_RATIO, LAYERS};
 
 /// An error that already says what the user needs, and that the layers above pass on as it is.
@@ -21,7 +22,7 @@ pub(super) fn damaged(format: &str, cause: io::Error) -> io::Error {
         return cause;
     }
     // A library's message may quote the damaged bytes.
-    let cause: String = crate::escape_name(cause.to_string().as_bytes()).chars().take(120).collect();
+    let cause: String = escape_name(cause.to_string().as_bytes()).chars().take(120).collect();
     explained(format!("the {format} is truncated or damaged ({cause}); use another copy"))
 }
 

@@ -5,8 +5,8 @@ use std::io::{BufReader, Read};
 use super::unpack::{BUFFER_BYTES, Item, Unpacker};
 use crate::build::{Group, Planned};
 use crate::catalog::EntryKind;
-use crate::catalog::name::escape_name;
 use crate::error::Result;
+use crate::escape::escape_name;
 use crate::fasta::{Note, Parser, id};
 use crate::limits;
 

@@ -47,24 +47,31 @@ impl<R: Read> Read for Guard<'_, R> {
     }
 }
 
-/// A pax time that is not before 1970: seconds, with an optional fraction.
-fn parse_time(text: &str) -> Option<Duration> {
-    let (seconds, fraction) = text.split_once('.').unwrap_or((text, ""));
-    Duration::from_secs(seconds.parse().ok()?)
-        .checked_add(Duration::from_nanos(format!("{fraction:0<9.9}").parse().ok()?))
+fn from_epoch(is_before: bool, distance: Duration) -> Option<SystemTime> {
+    if is_before { SystemTime::UNIX_EPOCH.checked_sub(distance) } else { SystemTime::UNIX_EPOCH.checked_add(distance) }
+}
+
+/// A pax time: seconds, with an optional sign and fraction.
+fn parse_time(text: &str) -> Option<SystemTime> {
+    let unsigned = text.trim_start_matches('-');
+    let (seconds, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    let fraction = Duration::from_nanos(format!("{fraction:0<9.9}").parse().ok()?);
+    from_epoch(text.starts_with('-'), Duration::from_secs(seconds.parse().ok()?).checked_add(fraction)?)
 }
 
 /// A member's metadata, and whether it is sparse in the pax way, which the crate would misread.
 fn describe(entry: &mut Entry<impl Read>) -> io::Result<(Metadata, bool)> {
     let metadata = entry.header().mode().into_iter().fold(Metadata::default(), Metadata::mode);
-    let (mut time, mut is_pax_sparse) = (entry.header().mtime().ok().map(Duration::from_secs), false);
+    // GNU tar writes a time before 1970 in two's complement.
+    let seconds = entry.header().mtime().ok().map(u64::cast_signed);
+    let mut time = seconds.and_then(|seconds| from_epoch(seconds < 0, Duration::from_secs(seconds.unsigned_abs())));
+    let mut is_pax_sparse = false;
     for extension in entry.pax_extensions()?.into_iter().flatten().flatten() {
         is_pax_sparse |= extension.key_bytes().starts_with(b"GNU.sparse.");
         if extension.key_bytes() == b"mtime" {
             time = extension.value().ok().and_then(parse_time).or(time);
         }
     }
-    let time = time.and_then(|time| SystemTime::UNIX_EPOCH.checked_add(time));
     Ok((time.into_iter().fold(metadata, Metadata::modified), is_pax_sparse))
 }
 

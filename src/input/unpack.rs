@@ -9,6 +9,7 @@ use super::sniff::{self, Format, HEAD_BYTES};
 use crate::build::{Builder, Group, NoticeKind, Planned, fill};
 use crate::catalog::{EntryKind, Metadata, name};
 use crate::error::{Error, ErrorKind, Result};
+use crate::escape::escape_name;
 use crate::fasta::looks_like_fasta;
 
 pub(super) const BUFFER_BYTES: usize = 1 << 16;
@@ -157,7 +158,10 @@ impl Unpacker<'_> {
             Member::HardLink(target) => {
                 let (target, mut copies) = (member_name(archive, &target), Group::new());
                 if target == archive.name || !group.contains_key(&target) {
-                    return Err(refusal(&"it is a hard link to a member that was not read"));
+                    return Err(refusal(&format!(
+                        "it is a hard link to {}, which was not read; admit that too",
+                        escape_name(&target)
+                    )));
                 }
                 for (name, planned) in under(group, &target) {
                     let name = name::accept(&[&item.name, &name[target.len()..]].concat());

@@ -7,6 +7,7 @@ use std::path::Path;
 use super::{damaged, unreadable};
 use crate::container::{FEATURE_FASTA, FORMAT_VERSION, INDEX_MAGIC, PACK_MAGIC};
 use crate::error::{Error, ErrorKind, Result};
+use crate::escape::shown;
 
 const HEADER_LEN: usize = 36;
 /// The largest is the most that zstd's own tools accept by default.
@@ -41,7 +42,7 @@ impl Header {
         let mut bytes = Vec::new();
         input.take(HEADER_LEN as u64).read_to_end(&mut bytes).map_err(|error| unreadable(path, error))?;
         if bytes.starts_with(&INDEX_MAGIC) {
-            return Err(Error::invalid(format!("{}: this is an index already; query it as it is", path.display())));
+            return Err(Error::invalid(format!("{}: this is an index already; query it as it is", shown(path))));
         }
         if !bytes.starts_with(&PACK_MAGIC) {
             return Err(ErrorKind::NotAPack { path: path.to_owned() }.into());

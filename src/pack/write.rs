@@ -16,8 +16,6 @@ use crate::index::{Index, Reader};
 const LEVEL: i32 = 12;
 /// Stored texts can gain only from long repeats among them, which any level finds.
 const STORED_LEVEL: i32 = 3;
-/// The pages of a longer index are let go as it is read.
-const RESIDENT_BYTES: usize = 256 << 20;
 
 impl Index {
     /// Writes this index's [`Pack`](crate::Pack) to `path`, atomically and durably, and returns its
@@ -96,7 +94,7 @@ impl Index {
         body.number(texts.len() as u64)?;
         for &text in texts {
             body.text(self.pieces().text(text)?, reader.text(text)?)?;
-            self.container().release_beyond(RESIDENT_BYTES);
+            self.container().release_if_large();
         }
         Ok(())
     }

@@ -65,7 +65,7 @@ fn build(path: &Path, text: &[u8], options: &BuildOptions) -> Index {
 
 fn restored(index: &Index, name: impl AsRef<[u8]>) -> Result<Vec<u8>> {
     let (entry, mut bytes) = (index.entries_under(name)?.next().unwrap()?, Vec::new());
-    index.reader().copy_fasta_file(&entry, &mut bytes).map(|()| bytes)
+    index.reader().copy_fasta_file(entry.name(), &mut bytes).map(|()| bytes)
 }
 
 #[test]

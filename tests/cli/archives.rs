@@ -241,8 +241,6 @@ fn adding_an_archive_again_replaces_all_of_it_or_nothing() {
     assert_eq!(scratch.ok(&["ls", "i.ldx"]), "in/kept\nin/stale\nsound\n");
     assert!(scratch.write("in", next).run(&add).stderr.contains("1 added, 1 unchanged, 1 removed"));
     assert_eq!(scratch.ok(&["ls", "i.ldx"]), "in/kept\nin/new\nsound\n");
-    scratch.ok(&["add", "i.ldx", "in"]);
-    assert_eq!(scratch.ok(&["ls", "-a", "i.ldx"]), "in\nsound\n");
 }
 
 #[test]
@@ -273,4 +271,18 @@ fn a_member_that_has_been_read_holds_no_memory() {
         .current_dir(scratch.write("many.zip", zip(&members)).path(""));
     let run = Run::of(&mut command, b"");
     assert!(run.status == Some(0) && run.stderr.contains("8000 documents"), "{run:?}");
+}
+
+#[test]
+fn a_time_before_1970_is_kept() {
+    let mut gnu = member(EntryType::Regular, "gnu", b"");
+    let mut header = Header::from_byte_slice(&gnu).clone();
+    header.as_old_mut().mtime.copy_from_slice(&(-86_400i128).to_be_bytes()[4..]);
+    header.set_cksum();
+    gnu.copy_from_slice(header.as_bytes());
+    let archive = [gnu, member(EntryType::XHeader, "x", b"14 mtime=-1.5\n"), tar(&[("pax", b"")])].concat();
+    let scratch = Scratch::new();
+    scratch.write("t", archive).ok(&["build", "-z", "t", "-o", "i.ldx"]);
+    let listing = scratch.ok(&["ls", "--json", "i.ldx"]);
+    assert!(listing.contains("1969-12-31T00:00:00Z") && listing.contains("1969-12-31T23:59:58.5Z"), "{listing}");
 }

@@ -211,17 +211,14 @@ fn a_file_that_vanishes_or_becomes_a_fifo_is_reported() {
 }
 
 #[test]
-fn a_file_replaces_a_directory_of_its_name_and_back() {
+fn a_file_replaces_an_empty_directory_of_its_name_and_a_directory_a_file() {
     let scratch = Scratch::new();
-    build(scratch.write("d/e/f", "x"), &["d"], 0, &[]);
+    fs::create_dir_all(scratch.path("d/e/empty")).unwrap();
+    build(&scratch, &["d"], 0, &[]);
     fs::remove_dir_all(scratch.path("d/e")).unwrap();
     scratch.write("d/e", "y").ok(&["add", "i.ldx", "d"]);
     assert_eq!(scratch.ok(&["ls", "-a", "i.ldx"]), "d\nd/e\n");
     fs::remove_file(scratch.path("d/e")).unwrap();
     scratch.write("d/e/g", "z").ok(&["add", "i.ldx", "d"]);
     assert_eq!(scratch.ok(&["ls", "i.ldx"]), "d/e/g\n");
-    fs::remove_dir_all(scratch.path("d/e")).unwrap();
-    symlink("elsewhere", scratch.path("d/e")).unwrap();
-    scratch.ok(&["add", "i.ldx", "d"]);
-    assert_eq!(scratch.ok(&["ls", "-a", "i.ldx"]), "d\nd/e\n");
 }

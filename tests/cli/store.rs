@@ -4,6 +4,8 @@
 mod extract;
 #[cfg(unix)]
 mod faults;
+#[cfg(unix)]
+mod keeping;
 
 use std::fs;
 use std::time::{Duration, SystemTime};

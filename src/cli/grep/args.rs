@@ -161,7 +161,7 @@ pub struct Args {
     #[command(flatten)]
     threads: ThreadFlags,
     /// These two say what is always so, and are taken so that a ripgrep command can be pasted.
-    #[arg(short, long, hide = true, action = clap::ArgAction::Count, value_parser = clap::value_parser!(u8).range(..=2))]
+    #[arg(short, long, hide = true, action = clap::ArgAction::Count)]
     unrestricted: u8,
     #[arg(long, hide = true, value_name = "ORDER", value_parser = ["path", "none"])]
     sort: Option<String>,
@@ -237,6 +237,9 @@ impl Args {
     }
 
     pub(super) fn filter(&self) -> Outcome<Option<Filter>> {
+        if self.unrestricted > 2 {
+            return Err(Failure::new("ripgrep's -uuu is not supported; -a searches binary documents"));
+        }
         let mut types = TypesBuilder::new();
         if !self.types.is_empty() || !self.type_not.is_empty() {
             types.add_defaults();
@@ -266,6 +269,10 @@ pub struct Filter {
 }
 
 impl Filter {
+    pub fn for_index(self, index: &lyndex::Index) -> Filter {
+        Filter { globs: self.globs.inherited(index.is_fasta()), ..self }
+    }
+
     pub fn admits(&self, name: &[u8]) -> bool {
         !self.types.matched(&*String::from_utf8_lossy(name), false).is_ignore() && self.globs.admits(name)
     }

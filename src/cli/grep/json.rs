@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::style::Style;
 use super::{Report, for_each_line};
 use crate::outcome::Outcome;
-use crate::output::Stdout;
+use crate::output::{IS_TERMINAL, Stdout, without_controls};
 
 #[derive(Default)]
 struct Stats {
@@ -30,7 +30,7 @@ pub struct Json<'a> {
 }
 
 /// Appends ripgrep's object for some bytes: as text if they are UTF-8, and otherwise in Base64.
-pub fn put_data(bytes: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
+fn put_data(bytes: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
     match str::from_utf8(bytes) {
         Ok(text) => {
             out.extend_from_slice(br#"{"text":"#);
@@ -43,6 +43,14 @@ pub fn put_data(bytes: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
         }
     }
     out.write_all(b"}")
+}
+
+/// As [`put_data`], but a terminal gets no control character at all.
+pub fn put_inert_data(bytes: &[u8], out: &mut Vec<u8>) -> io::Result<()> {
+    let mut data = Vec::new();
+    put_data(bytes, &mut data)?;
+    let data = String::from_utf8_lossy(&data).into_owned();
+    out.write_all(if *IS_TERMINAL { without_controls(data) } else { data }.as_bytes())
 }
 
 fn base64(group: &[u8]) -> [u8; 4] {
@@ -120,7 +128,7 @@ impl Json<'_> {
 impl Report for Json<'_> {
     fn document(&mut self, name: &[u8], search: &mut Search, out: &mut Stdout) -> Outcome<bool> {
         let (start, mut path, mut stats) = (Instant::now(), Vec::new(), Stats { searches: 1, ..Stats::default() });
-        put_data(name, &mut path)?;
+        put_inert_data(name, &mut path)?;
         self.open("begin", &path)?;
         self.message.extend_from_slice(b"}}\n");
         let ending = for_each_line(search, |line| self.line(&path, line, &mut stats, out))?;

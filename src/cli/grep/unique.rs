@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use lyndex::grep::Search;
 
-use super::json::put_data;
+use super::json::put_inert_data;
 use super::style::{LINE_NUMBER, Style};
 use super::{Report, for_each_line};
 use crate::outcome::Outcome;
@@ -48,7 +48,7 @@ impl Unique<'_> {
             write!(row, r#"{{"type":"unique","data":{{"documents":{}"#, holders.documents)?;
             for (key, bytes) in [("first", &*holders.first), ("last", &holders.last), ("line", line)] {
                 write!(row, r#","{key}":"#)?;
-                put_data(bytes, row)?;
+                put_inert_data(bytes, row)?;
             }
             return row.write_all(b"}}\n");
         }

@@ -87,7 +87,7 @@ fn the_mixed_index_answers_as_its_documents_do() {
     for (number, entry) in index.documents().unwrap().map(Result::unwrap).enumerate() {
         assert_eq!((entry.mode(), entry.modified()), (0o640, Some(inputs::time(number))));
     }
-    let entry = |name| index.entries_under(name).unwrap().next().unwrap().unwrap();
+    let entry = |name| index.entry(name).unwrap().unwrap();
     assert_eq!(entry("empty").kind(), EntryKind::Directory);
     assert_eq!(entry("latest").link_target(), Some(&b"logs/66"[..]));
 }
@@ -98,8 +98,8 @@ fn the_fasta_index_gives_its_records_and_its_files() {
     check_contents(&index, &inputs::records());
     check_pattern(&index, &inputs::records(), b"GATTACA");
     for (name, text) in inputs::FASTA_FILES {
-        let (entry, mut file) = (index.entries_under(name).unwrap().next().unwrap().unwrap(), Vec::new());
-        index.reader().copy_fasta_file(&entry, &mut file).unwrap();
+        let mut file = Vec::new();
+        index.reader().copy_fasta_file(name, &mut file).unwrap();
         assert_eq!(file, text.as_bytes());
     }
 }

@@ -88,3 +88,14 @@ fn no_change_to_a_pack_unpacks() {
         assert!(verdict.as_ref().is_err_and(is_refusal), "{how}: {verdict:?}");
     }
 }
+
+#[test]
+fn a_merge_that_fails_part_of_the_way_cannot_be_finished() {
+    let (mut file, directory) = (specimen().1, tempfile::tempdir().unwrap());
+    let is_names = |section: &(u16, _)| section.0 == crate::container::Kind::Documents as u16;
+    let names = super::forge::sections(&file).into_iter().find(is_names).unwrap().1;
+    file[names.start] ^= 1;
+    let mut builder = crate::Builder::create(directory.path().join("i.ldx"), crate::tests::harness::plain()).unwrap();
+    assert!(builder.merge(&Index::from_bytes(&file).unwrap()).is_err());
+    assert!(builder.finish().is_err());
+}

@@ -95,7 +95,7 @@ pub fn probe(file: &[u8]) -> bool {
         let found = entry.map(|entry| {
             if matches!(entry.kind(), EntryKind::FastaFile | EntryKind::Record) && entry.size() < MOST_BYTES {
                 let mut room = vec![0; 32 * MOST_BYTES as usize];
-                check(index.reader().copy_fasta_file(&entry, &mut room[..]).is_ok(), "restoring FASTA");
+                check(index.reader().copy_fasta_file(entry.name(), &mut room[..]).is_ok(), "restoring FASTA");
             }
             if let (EntryKind::Record, Some(document)) = (entry.kind(), entry.document()) {
                 let (mut reader, range) = (index.reader(), entry.size() / 2..entry.size().min(entry.size() / 2 + 9));

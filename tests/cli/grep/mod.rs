@@ -63,6 +63,7 @@ fn mistakes_are_named() {
         (&["a("][..], "unclosed group"),
         (&["-U", "a"], "ripgrep's --multiline (-U) is not supported"),
         (&["--replace=x", "a"], "ripgrep's --replace (-r) is not supported"),
+        (&["-uuu", "a"], "ripgrep's -uuu is not supported"),
         (&["--no-crlf", "a"], "ripgrep's --no-crlf is not supported"),
         (&["-f", "utf16"], "utf16: line 1: the pattern has a NUL byte"),
         (&["-f", "latin1"], r"latin1: line 2: the pattern 'caf\xe9' is not UTF-8"),
@@ -70,7 +71,6 @@ fn mistakes_are_named() {
         (&["-t", "klingon", "a"], "unrecognized file type: klingon"),
         (&["-g", "[", "a"], "unclosed character class"),
         (&["-f", "missing"], "missing: "),
-        (&["-uuu", "a"], "--unrestricted"),
         (&[], "no index is given"),
     ] {
         scratch.fails(&[&["grep"], args, &["d.ldx"]].concat(), message);
