@@ -1,4 +1,4 @@
-#!/bin/sh
+#!/usr/bin/env bash
 # Builds the fuzz targets with stable Rust, makes their seeds, and runs each in turn.
 #
 # Usage: tools/fuzz/run.sh [SECONDS [TARGET...]]    (default: 600 container unpack)
@@ -10,7 +10,7 @@ set -eu
 here=$(cd "$(dirname "$0")" && pwd)
 work=${CARGO_TARGET_DIR:-$here/../../target/fuzz}
 seconds=${1:-600}
-[ $# -gt 1 ] && shift || set -- container unpack
+if [ $# -gt 1 ]; then shift; else set -- container unpack; fi
 
 # Starting from the main lock file fuzzes the versions that are shipped.
 cp "$here/../../Cargo.lock" "$here/Cargo.lock"
