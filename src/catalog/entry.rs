@@ -177,31 +177,34 @@ impl Entry {
         }
     }
 
-    /// Takes an entry off the front of `input`, if a valid one that sorts after `previous` is there.
-    pub(crate) fn decode(input: &mut &[u8], previous: Option<&Entry>, number: u64) -> Option<Entry> {
+    /// Replaces this entry with one from the front of `input`, and keeps its buffers. After `None`,
+    /// no valid entry that sorts after `previous` was there, and this one holds nothing of use.
+    pub(crate) fn decode(&mut self, input: &mut &[u8], previous: Option<&Entry>, number: u64) -> Option<()> {
         use EntryKind::*;
         let before = previous.map_or(&[][..], Entry::name);
         let shared = before.get(..usize::try_from(varint::take(input)?).ok()?)?;
-        let name = [shared, varint::take_bytes(input)?].concat();
-        limits::NAME.check(name.len() as u64).ok()?;
+        let rest = varint::take_bytes(input)?;
+        limits::NAME.check((shared.len() + rest.len()) as u64).ok()?;
+        self.name.clear();
+        self.name.extend_from_slice(shared);
+        self.name.extend_from_slice(rest);
         let bits = u16::try_from(varint::take(input)?).ok()?;
-        let kind = *[File, Record, Directory, Symlink, FastaFile].get(usize::from(bits & 7))?;
-        let mut entry = Entry { number, ..Entry::new(name, kind, Metadata { mode: bits >> 4, time: None }) };
+        self.kind = *[File, Record, Directory, Symlink, FastaFile].get(usize::from(bits & 7))?;
+        (self.metadata, self.size, self.number) = (Metadata { mode: bits >> 4, time: None }, 0, number);
         if bits & 8 != 0 {
             let seconds = varint::take_signed(input)?.wrapping_add(Entry::seconds(previous));
-            entry.metadata.time =
+            self.metadata.time =
                 Some(Time(seconds, varint::take(input).filter(|&nanos| nanos < 1_000_000_000)? as u32));
         }
-        match kind {
+        self.target.clear();
+        match self.kind {
             Directory => {}
-            Symlink => {
-                entry.target = varint::take_bytes(input).filter(|to| to.len() as u64 <= limits::NAME.max)?.to_vec()
-            }
-            _ => entry.size = varint::take(input)?,
+            Symlink => self.target.extend(varint::take_bytes(input).filter(|to| to.len() as u64 <= limits::NAME.max)?),
+            _ => self.size = varint::take(input)?,
         }
         // The shared directories were checked with the previous name.
         let new = shared.iter().rposition(|&byte| byte == b'/').map_or(0, |slash| slash + 1);
-        let is_later = name::compare_names(&before[shared.len()..], &entry.name[shared.len()..]).is_lt();
-        (name::is_valid(&entry.name[new..]) && is_later).then_some(entry)
+        let is_later = name::compare_names(&before[shared.len()..], rest).is_lt();
+        (name::is_valid(&self.name[new..]) && is_later).then_some(())
     }
 }

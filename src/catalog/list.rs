@@ -1,8 +1,8 @@
 //! A list of entries in name order, of which only the blocks in use are decoded.
 
-use super::Entry;
 use super::blocks::{BlockWriter, Blocks, ITEMS_PER_BLOCK};
 use super::name::compare_names;
+use super::{Entry, EntryKind, Metadata};
 use crate::container::Region;
 use crate::error::{Error, Result};
 use crate::limits;
@@ -38,9 +38,16 @@ pub(crate) struct EntryList {
     holds_documents: bool,
 }
 
-/// The block of a list that was decoded last.
+/// The block of a list that was read last, decoded as far as it has been needed.
 #[derive(Default)]
-pub(crate) struct Cursor(Vec<Entry>);
+pub(crate) struct Cursor {
+    block: Option<u64>,
+    bytes: Vec<u8>,
+    /// The first `decoded` of `entries` came from the first `taken` of `bytes`. The rest are spare buffers.
+    taken: usize,
+    decoded: usize,
+    entries: Vec<Entry>,
+}
 
 impl EntryList {
     pub fn open(region: Region, holds_documents: bool) -> Result<EntryList> {
@@ -52,27 +59,33 @@ impl EntryList {
     }
 
     /// Entry `number`. A cursor must stay with one list.
-    pub fn get<'a>(&self, number: u64, Cursor(entries): &'a mut Cursor) -> Result<&'a Entry> {
+    pub fn get<'a>(&self, number: u64, cursor: &'a mut Cursor) -> Result<&'a Entry> {
         if number >= self.len() {
             return Err(self.blocks.region.out_of_range());
         }
-        let block = number / ITEMS_PER_BLOCK;
-        if entries.first().is_none_or(|first| first.number / ITEMS_PER_BLOCK != block) {
-            *entries = self.decode(block)?;
+        let (block, place) = (number / ITEMS_PER_BLOCK, (number % ITEMS_PER_BLOCK) as usize);
+        if cursor.block != Some(block) {
+            cursor.bytes = self.blocks.read(block, MAX_BLOCK)?;
+            (cursor.block, cursor.taken, cursor.decoded) = (Some(block), 0, 0);
         }
-        Ok(&entries[(number % ITEMS_PER_BLOCK) as usize])
+        while cursor.decoded <= place {
+            self.decode_next(block, cursor).ok_or_else(|| self.blocks.malformed(block))?;
+        }
+        Ok(&cursor.entries[place])
     }
 
-    fn decode(&self, block: u64) -> Result<Vec<Entry>> {
-        let bytes = self.blocks.read(block, MAX_BLOCK)?;
-        let (mut input, mut entries) = (&bytes[..], Vec::with_capacity(ITEMS_PER_BLOCK as usize));
-        for number in self.blocks.items_of(block) {
-            match Entry::decode(&mut input, entries.last(), number) {
-                Some(entry) if entry.kind.is_document() == self.holds_documents => entries.push(entry),
-                _ => return Err(self.blocks.malformed(block)),
-            }
+    /// A failure leaves the cursor where it was, so the same entry fails again.
+    fn decode_next(&self, block: u64, cursor: &mut Cursor) -> Option<()> {
+        let Cursor { bytes, taken, entries, decoded, .. } = cursor;
+        if entries.len() == *decoded {
+            entries.push(Entry::new(Vec::new(), EntryKind::File, Metadata::default()));
         }
-        if input.is_empty() { Ok(entries) } else { Err(self.blocks.malformed(block)) }
+        let (before, rest) = entries.split_at_mut(*decoded);
+        let (entry, mut input, numbers) = (&mut rest[0], &bytes[*taken..], self.blocks.items_of(block));
+        entry.decode(&mut input, before.last(), numbers.start + *decoded as u64)?;
+        let is_last = entry.number + 1 == numbers.end;
+        (entry.kind.is_document() == self.holds_documents && is_last == input.is_empty())
+            .then(|| (*taken, *decoded) = (bytes.len() - input.len(), *decoded + 1))
     }
 
     /// The number of the first entry whose name is not `before` some point of the order.

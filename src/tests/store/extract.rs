@@ -77,8 +77,9 @@ impl Site {
 fn no_name_can_lead_out() {
     for name in ["", "/a", "..", "../a", "a/../../b", "a//b", "a/", "./a", "a\0b"] {
         let (mut bytes, metadata) = (Vec::new(), Metadata::default());
-        crate::Entry::new(name.into(), EntryKind::File, metadata).encode(None, &mut bytes);
-        assert!(!is_valid(name.as_bytes()) && crate::Entry::decode(&mut &bytes[..], None, 0).is_none(), "{name}");
+        let mut entry = crate::Entry::new(name.into(), EntryKind::File, metadata);
+        entry.encode(None, &mut bytes);
+        assert!(!is_valid(name.as_bytes()) && entry.decode(&mut &bytes[..], None, 0).is_none(), "{name}");
     }
 }
 
