@@ -23,6 +23,8 @@ const TOUCHES_BEFORE_READ_AHEAD: usize = 2048;
 /// After this many, blocks are checked with their neighbours, which streams through memory.
 const TOUCHES_BEFORE_BATCHES: usize = 512;
 const BATCH: usize = 32;
+/// A batch waits until this many of its blocks have been touched, which spares a scattered query.
+const TOUCHES_IN_BATCH: usize = 4;
 
 enum Backing {
     Mapped(Mmap),
@@ -230,10 +232,13 @@ impl Region {
             return Err(self.malformed(&format!("the checksum of block {block} does not match")));
         }
         self.checked[block].store(true, Relaxed);
-        if self.storage.count_touch() > TOUCHES_BEFORE_BATCHES {
+        let first = block - block % BATCH;
+        let batch = &self.checked[first..self.checked.len().min(first + BATCH)];
+        if self.storage.count_touch() > TOUCHES_BEFORE_BATCHES
+            && batch.iter().filter(|checked| checked.load(Relaxed)).count() >= TOUCHES_IN_BATCH
+        {
             // A neighbour that fails stays unchecked, and is reported only if it is needed.
-            let first = block - block % BATCH;
-            for (checked, block) in self.checked[first..].iter().zip(first..first + BATCH) {
+            for (checked, block) in batch.iter().zip(first..) {
                 if !checked.load(Relaxed) && block * BLOCK < archive.len() && block_is_intact(archive, checksums, block)
                 {
                     checked.store(true, Relaxed);
