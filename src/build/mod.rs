@@ -9,6 +9,7 @@ mod groups;
 mod options;
 mod pipeline;
 mod plan;
+mod reading;
 mod segments;
 mod spool;
 mod summary;

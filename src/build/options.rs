@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use super::reading::Reading;
 use crate::catalog::{Globs, Time};
 use crate::grammar::Shape;
 use crate::search::Tuning;
@@ -56,9 +57,8 @@ impl Default for Scale {
 pub struct BuildOptions {
     pub(crate) memory: Option<u64>,
     pub(crate) threads: usize,
-    pub(crate) follow_links: bool,
     pub(crate) index_incompressible: bool,
-    pub(crate) decompress: bool,
+    pub(crate) reading: Reading,
     pub(crate) fasta: bool,
     pub(crate) globs: Globs,
     pub(crate) latest_time: Option<Time>,
@@ -81,21 +81,10 @@ impl BuildOptions {
         BuildOptions { threads, ..self }
     }
 
-    /// Whether to index what symbolic links point to. By default the links themselves are recorded.
-    pub fn follow_links(self, follow_links: bool) -> Self {
-        BuildOptions { follow_links, ..self }
-    }
-
     /// Whether to give rules to large incompressible documents too, at about eight bytes for each
     /// of theirs. By default they are stored as they are, and each search scans them.
     pub fn index_incompressible(self, index_incompressible: bool) -> Self {
         BuildOptions { index_incompressible, ..self }
-    }
-
-    /// Whether to index what gzip, zstd, xz and bzip2 files hold, under their own names, and the
-    /// members of tar and zip archives, as `ARCHIVE/MEMBER`. Formats are recognised by content.
-    pub fn decompress(self, decompress: bool) -> Self {
-        BuildOptions { decompress, ..self }
     }
 
     /// Whether the inputs are FASTA files, compressed or not. Each record becomes a document

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use lyndex::Builder;
 
+use crate::inputs::InputFlags;
 use crate::outcome::Outcome;
-use crate::writing::{InputFlags, Session};
+use crate::writing::Session;
 
 /// Add files to an index, replacing documents of the same name
 #[derive(clap::Args)]

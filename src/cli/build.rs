@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use lyndex::Builder;
 
+use crate::inputs::InputFlags;
 use crate::outcome::Outcome;
-use crate::writing::{InputFlags, Session};
+use crate::writing::Session;
 
 /// Make an index of directories, files or standard input
 #[derive(clap::Args)]

@@ -12,6 +12,7 @@ mod grammar;
 mod grep;
 mod heap;
 mod info;
+mod inputs;
 mod locate;
 mod ls;
 mod man;

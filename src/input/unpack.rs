@@ -66,7 +66,7 @@ impl Unpacker<'_> {
         // A terminal would wait again if it were read past its end.
         let (head, rest) = (&head[..len], reader.take(if len < HEAD_BYTES { 0 } else { u64::MAX }));
         let (mut reader, format) = (head.chain(rest), sniff::format(head));
-        let (decompress, fasta) = (self.builder.options.decompress, self.builder.options.fasta);
+        let (decompress, fasta) = (self.builder.options.reading.decompress, self.builder.options.fasta);
         match format {
             Some(format) if decompress || fasta && matches!(format, Format::Compressed(_)) => {
                 // What was said of the members of a failed archive no longer holds.

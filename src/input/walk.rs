@@ -45,7 +45,8 @@ impl Builder {
         let root = path.as_ref();
         fs::symlink_metadata(root).map_err(|error| Error::io(root, error))?;
         // In name order, versions of one thing are read together and so fall into one segment.
-        let mut walk = WalkDir::new(root).follow_links(self.options.follow_links).sort_by_file_name().into_iter();
+        let mut walk =
+            WalkDir::new(root).follow_links(self.options.reading.follow_links).sort_by_file_name().into_iter();
         while let Some(found) = walk.next() {
             match found {
                 Ok(entry) => {
@@ -78,15 +79,15 @@ impl Builder {
         let admits = |is_directory| self.options.globs.admits_last_part(&name, is_directory);
         // A file may be an archive, which the globs judge as a directory.
         let may_hold_more = || {
-            self.options.decompress
+            self.options.reading.decompress
                 && admits(true)
-                && (self.options.follow_links || !path.is_symlink())
+                && (self.options.reading.follow_links || !path.is_symlink())
                 && path.is_file()
         };
         if !(is_root || admits(is_directory) || may_hold_more()) {
             return Ok(false);
         }
-        let is_followed = is_root || self.options.follow_links;
+        let is_followed = is_root || self.options.reading.follow_links;
         let metadata = match if is_followed { fs::metadata(path) } else { fs::symlink_metadata(path) } {
             Ok(metadata) => metadata,
             Err(_) if is_dangling(path) => return self.add_unfollowed(path, NoticeKind::DanglingLink).map(|()| false),

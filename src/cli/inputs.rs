@@ -1,0 +1,121 @@
+//! The inputs of `build` and `add`: their flags, reading them, and advice on them.
+
+use std::ffi::OsString;
+use std::io;
+use std::path::{Component, Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use lyndex::{BuildOptions, ErrorKind, Metadata, Summary};
+
+use crate::flags::{GlobFlags, ResourceFlags, is_dash};
+use crate::outcome::{Failure, Outcome, warn};
+use crate::output::counted;
+use crate::writing::Session;
+
+/// The flags of `build` and `add`.
+#[derive(clap::Args)]
+pub struct InputFlags {
+    /// Index what symbolic links point to, instead of recording the links
+    #[arg(short = 'L', long)]
+    follow: bool,
+    /// Index what gzip, zstd, xz and bzip2 files hold, and the members of tar and zip archives
+    #[arg(short = 'z', long)]
+    decompress: bool,
+    /// Read FASTA files, compressed or not, and make each record a document FILE/ID
+    #[arg(long)]
+    fasta: bool,
+    /// Index large incompressible files too, instead of storing them to be scanned
+    #[arg(long)]
+    index_incompressible: bool,
+    /// The name of the document that - reads
+    #[arg(long, value_name = "NAME", default_value = "stdin")]
+    stdin_name: OsString,
+    #[command(flatten)]
+    globs: GlobFlags,
+    #[command(flatten)]
+    resources: ResourceFlags,
+}
+
+impl InputFlags {
+    pub fn options(&self) -> Outcome<BuildOptions> {
+        let options = self.resources.options().globs(self.globs.compile()?);
+        let options = options.follow_links(self.follow).decompress(self.decompress).fasta(self.fasta);
+        let options = options.index_incompressible(self.index_incompressible);
+        Ok(source_date()?.into_iter().fold(options, BuildOptions::latest_time))
+    }
+}
+
+fn source_date() -> Outcome<Option<SystemTime>> {
+    let Some(value) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|value| !value.is_empty()) else { return Ok(None) };
+    let seconds = value.to_str().and_then(|text| text.parse().ok());
+    let time = seconds.and_then(|seconds| SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(seconds)));
+    time.map(Some).ok_or_else(|| Failure::new("SOURCE_DATE_EPOCH is not a number of seconds; correct or unset it"))
+}
+
+impl Session {
+    pub fn add_inputs(&mut self, paths: &[PathBuf], flags: &InputFlags) -> Outcome<()> {
+        // A mistyped path should fail now, and not after an hour's work on the others.
+        for path in paths.iter().filter(|path| !is_dash(path)) {
+            path.symlink_metadata().map_err(|error| Failure::at(path, error))?;
+        }
+        if paths.iter().filter(|path| is_dash(path)).count() > 1 {
+            return Err(Failure::new("standard input can be read only once; give - once"));
+        }
+        let stdin_name = name_of(Path::new(&flags.stdin_name));
+        let holds_stdin_name = |path: &PathBuf| {
+            let exists = |rest: &Path| rest == Path::new("") || path.join(rest).symlink_metadata().is_ok();
+            !is_dash(path) && stdin_name.strip_prefix(name_of(path)).is_ok_and(exists)
+        };
+        if paths.iter().any(|path| is_dash(path)) && paths.iter().any(holds_stdin_name) {
+            return Err(Failure::at(&stdin_name, "standard input would take this file's name; give --stdin-name"));
+        }
+        self.bar.measure(paths.to_vec());
+        for path in paths {
+            if is_dash(path) {
+                self.add_stdin(flags.stdin_name.as_encoded_bytes())?;
+            } else {
+                self.builder.add_path(path)?;
+            }
+            self.show_notices();
+        }
+        Ok(())
+    }
+
+    fn add_stdin(&mut self, name: &[u8]) -> Outcome<()> {
+        if let Err(error) = self.builder.add_reader(name, io::stdin().lock(), Metadata::default()) {
+            let ErrorKind::Input { name, source, .. } = error.kind() else { return Err(error.into()) };
+            self.bar.warn(format_args!("{name}: left out: {source}"));
+            self.left_out += 1;
+        }
+        Ok(())
+    }
+}
+
+/// The name that `path` gets in an index.
+fn name_of(path: &Path) -> PathBuf {
+    let mut name = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::Normal(part) => name.push(part),
+            Component::ParentDir => drop(name.pop()),
+            _ => {}
+        }
+    }
+    name
+}
+
+/// What the summary line says of the inputs.
+pub fn remark(summary: &Summary) -> String {
+    match summary.unopened {
+        0 => String::new(),
+        files => format!("; {} kept unopened, use -z to look inside", counted(files, "compressed file")),
+    }
+}
+
+/// Warns of inputs that another flag would have read better.
+pub fn advise(summary: &Summary) {
+    if summary.fasta_like > 0 {
+        let files = counted(summary.fasta_like, "file");
+        warn(format_args!("{files} looked like FASTA; use --fasta to match across line wraps and letter case"));
+    }
+}
