@@ -1,5 +1,7 @@
 //! Divides a memory budget, and turns what is left into the most rules that a segment may have.
 
+mod available;
+
 use super::BuildOptions;
 use crate::error::{ErrorKind, Result};
 use crate::threads::or_all_cores;
@@ -22,14 +24,7 @@ pub(crate) struct Budget {
 
 /// Half of the memory that this process could have now.
 fn default_total() -> u64 {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    // A container's usage includes its page cache, which gives way, so only its limit counts.
-    let limit = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory.saturating_sub(limits.rss));
-    match system.available_memory() {
-        0 => 1 << 30,
-        available => (available.min(limit) / 2).max(LEAST),
-    }
+    (available::bytes() / 2).max(LEAST)
 }
 
 impl Budget {
