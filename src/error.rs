@@ -1,8 +1,11 @@
 //! The one error type of the library.
 
+mod remedy;
+
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
+pub(crate) use self::remedy::{is_not_kept, is_unsupported};
 use crate::escape::{escape_name, shown};
 
 /// The result of anything in this library that can fail.
@@ -17,16 +20,20 @@ pub struct Error(Box<ErrorKind>);
 #[non_exhaustive]
 pub enum ErrorKind {
     /// An index, a pack or a restored file could not be read or written.
-    #[error("{}: {source}", shown(path))]
+    #[error("{}: {source}{}{}", shown(path), clause(" while ", step.as_deref()), clause("; ", *remedy))]
     #[non_exhaustive]
     Io {
         /// The file.
         path: PathBuf,
         /// The operating system's error.
         source: io::Error,
+        /// What was being done, such as "making a temporary file".
+        step: Option<String>,
+        /// What the user can do about it.
+        remedy: Option<&'static str>,
     },
     /// An input could not be read, or is a damaged archive or bad FASTA. The builder is still usable.
-    #[error("{name}: {source}")]
+    #[error("{name}: {source}{}", clause("; ", remedy::of(source)))]
     #[non_exhaustive]
     Input {
         /// The input's name, [escaped](crate::escape_name).
@@ -35,7 +42,7 @@ pub enum ErrorKind {
         source: io::Error,
     },
     /// The caller's writer failed.
-    #[error("cannot write the output: {0}")]
+    #[error("cannot write the output: {}{}", .0, clause("; ", remedy::of(.0)))]
     Output(#[source] io::Error),
     /// The file does not start like an index.
     #[error("{}: not a Lyndex index; make one with `lyndex build`", shown(path))]
@@ -102,13 +109,15 @@ pub enum ErrorKind {
         problem: String,
     },
     /// The output would replace a file that it must not.
-    #[error("{}: exists and is not {expected}; remove it or choose another output", shown(path))]
+    #[error("{}: exists and is not {expected}; {remedy}", shown(path))]
     #[non_exhaustive]
     WouldOverwrite {
         /// The file.
         path: PathBuf,
         /// What may be replaced there.
         expected: &'static str,
+        /// What the user can do about it.
+        remedy: &'static str,
     },
     /// A pattern has no bytes.
     #[error("the pattern is empty; give at least one byte")]
@@ -168,6 +177,10 @@ pub enum ErrorKind {
     InvalidArgument(String),
 }
 
+fn clause(start: &str, words: Option<&str>) -> String {
+    words.map_or_else(String::new, |words| format!("{start}{words}"))
+}
+
 /// An index without its header or its table does not open, so nothing can be rescued from it.
 fn rescue(section: &str) -> &'static str {
     if section.starts_with("section") { ", or rescue documents with `lyndex extract --keep-going`" } else { "" }
@@ -180,7 +193,42 @@ impl Error {
     }
 
     pub(crate) fn io(path: &Path, source: io::Error) -> Error {
-        ErrorKind::Io { path: path.to_owned(), source }.into()
+        ErrorKind::Io { path: path.to_owned(), remedy: remedy::of(&source), source, step: None }.into()
+    }
+
+    /// Says what was being done when the system failed, unless a narrower step is known.
+    pub(crate) fn during(mut self, doing: impl fmt::Display) -> Error {
+        if let ErrorKind::Io { source, step: step @ None, .. } = &mut *self.0
+            && source.raw_os_error().is_some()
+        {
+            *step = Some(doing.to_string());
+        }
+        self
+    }
+
+    /// Gives a better remedy than the usual one, if the system's error is of this kind.
+    pub(crate) fn advising(mut self, kind: io::ErrorKind, advice: &'static str) -> Error {
+        if let ErrorKind::Io { source, remedy, .. } = &mut *self.0
+            && source.kind() == kind
+        {
+            *remedy = Some(advice);
+        }
+        self
+    }
+
+    /// Names the file of a failure of the output, or of one from [`of_step`](Error::of_step).
+    pub(crate) fn at(mut self, file: &Path) -> Error {
+        if let ErrorKind::Io { path, .. } = &mut *self.0
+            && path.as_os_str().is_empty()
+        {
+            *path = file.to_owned();
+        }
+        self.writing_to(file)
+    }
+
+    /// A failure of one step, on a file that [`at`](Error::at) will name.
+    pub(crate) fn of_step(doing: impl fmt::Display, source: io::Error) -> Error {
+        Error::io(Path::new(""), source).during(doing)
     }
 
     pub(crate) fn input(name: &[u8], source: io::Error) -> Error {
@@ -202,7 +250,7 @@ impl Error {
     /// Makes a failure of the output name the file that was being written.
     pub(crate) fn writing_to(self, path: &Path) -> Error {
         match *self.0 {
-            ErrorKind::Output(source) => Error::io(path, source),
+            ErrorKind::Output(source) => Error::io(path, source).during("writing it"),
             _ => self,
         }
     }

@@ -93,3 +93,39 @@ fn a_replaced_index_keeps_its_mode_and_the_link_that_led_to_it() {
     assert!(link.is_symlink() && Index::open(&real).unwrap().document_count() == 1);
     assert_eq!(fs::metadata(&real).unwrap().permissions().mode() & 0o7777, 0o440);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_file_is_from_its_start_no_more_readable_than_its_sources() {
+    use std::os::unix::fs::PermissionsExt;
+
+    use crate::container::{Destination, INDEX_MAGIC};
+
+    let directory = tempfile::tempdir().unwrap();
+    let with_mode = |name: &str, mode| {
+        let file = fs::File::create(directory.path().join(name)).unwrap();
+        Option::into_iter(mode).for_each(|mode| file.set_permissions(fs::Permissions::from_mode(mode)).unwrap());
+        file
+    };
+    fn mode_of(file: &fs::File) -> u32 {
+        file.metadata().unwrap().permissions().mode() & 0o777
+    }
+    let usual = mode_of(&with_mode("usual", None));
+    for (old, sources, expected) in [
+        (None, &[0o444][..], usual),
+        (None, &[0o644, 0o600], usual & 0o700),
+        (None, &[0o640], usual & 0o770),
+        (Some(0o666), &[0o640], 0o660),
+        (Some(0o600), &[0o644], 0o600),
+    ] {
+        let path = directory.path().join("new");
+        old.into_iter().for_each(|mode| drop(with_mode("new", Some(mode))));
+        let mut destination = Destination::lock(&path, INDEX_MAGIC).unwrap();
+        for &mode in sources {
+            destination.keep_as_private_as(&with_mode("source", Some(mode)).metadata().unwrap());
+        }
+        assert_eq!(destination.replace(|file, _| Ok(mode_of(file))).unwrap(), expected, "{old:?} {sources:?}");
+        assert_eq!(mode_of(&fs::File::open(&path).unwrap()), expected);
+        fs::remove_file(path).unwrap();
+    }
+}
