@@ -55,6 +55,13 @@ pub fn run(args: Args) -> Outcome {
     let (files, bytes, seconds) =
         (counted(extracted.files, "file"), size(extracted.bytes), started.elapsed().as_secs_f64());
     say(format_args!("{}: {files} of {bytes}, {seconds:.1} s", output::path(&args.output)));
+    if extracted.without_metadata > 0 {
+        warn(format_args!(
+            "{}: modes or times could not be set on {} of its entries; `lyndex ls -l` shows them",
+            output::path(&args.output),
+            extracted.without_metadata
+        ));
+    }
     if extracted.unrestored.is_empty() {
         return Ok(Status::Success);
     }

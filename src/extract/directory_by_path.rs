@@ -42,6 +42,10 @@ impl Directory {
         if self.is_directory(part) { self.path(part).map(Directory) } else { Err(io::ErrorKind::NotADirectory.into()) }
     }
 
+    pub fn spare_descriptors(&self, most: usize) -> usize {
+        most
+    }
+
     pub fn is_directory(&self, part: &[u8]) -> bool {
         self.path(part).and_then(fs::symlink_metadata).is_ok_and(|metadata| metadata.is_dir())
     }
@@ -68,6 +72,10 @@ impl Directory {
 
     pub fn remove_directory(&self, part: &[u8]) -> io::Result<()> {
         fs::remove_dir(self.path(part)?)
+    }
+
+    pub fn mode(&self) -> Option<u32> {
+        None
     }
 
     pub fn set_mode(&self, _mode: u32) -> io::Result<()> {

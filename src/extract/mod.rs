@@ -7,8 +7,10 @@
 #[cfg_attr(not(unix), path = "directory_by_path.rs")]
 mod directory;
 mod options;
+mod place;
 mod restore;
 mod selection;
+mod sparse;
 mod tree;
 
 use std::path::Path;
@@ -19,6 +21,7 @@ pub use options::{ExtractOptions, Extracted, Unrestored};
 use self::directory::Directory;
 use self::restore::Restorer;
 use self::selection::Selection;
+use self::tree::Tree;
 use crate::catalog::name::compare_names;
 use crate::error::{Error, Result};
 use crate::index::Index;
@@ -35,6 +38,7 @@ impl Index {
     /// the index or was there before. A file that cannot be restored whole is removed again. Files
     /// lose their set-user-ID and set-group-ID bits, because an index records no owners. A FASTA
     /// file comes back whole, and a record that is chosen without its file becomes a file of its own.
+    /// Blocks of zeros become holes.
     ///
     /// ```
     /// # let directory = tempfile::tempdir()?;
@@ -52,11 +56,13 @@ impl Index {
     pub fn extract(&self, target: impl AsRef<Path>, options: &ExtractOptions) -> Result<Extracted> {
         let target = target.as_ref();
         let selection = Mutex::new(Selection::new(self, options)?);
-        let root = std::fs::create_dir_all(target).and_then(|()| Directory::open(target));
-        let root = root.map_err(|error| Error::io(target, error))?;
+        std::fs::create_dir_all(target).map_err(|error| Error::io(target, error).during("making the directory"))?;
+        let root = Directory::open(target).map_err(|error| Error::io(target, error).during("opening the directory"))?;
+        let (threads, most_open) = tree::share_descriptors(&root, or_all_cores(options.threads).min(MOST_THREADS));
+        let restorer = || Restorer::new(self, options, Tree::new(&root, options.overwrite, most_open), target);
         let selection = || selection.lock().unwrap_or_else(PoisonError::into_inner);
         let work = || {
-            let mut restorer = Restorer::new(self, options, &root, target);
+            let mut restorer = restorer();
             for batch in std::iter::from_fn(|| selection().next_batch()) {
                 if !restorer.restore(batch) {
                     selection().stop();
@@ -65,7 +71,6 @@ impl Index {
             restorer.finish()
         };
 
-        let threads = or_all_cores(options.threads).min(MOST_THREADS);
         let (mut extracted, mut directories) = std::thread::scope(|scope| {
             // If the system refuses a thread, the others do its share.
             let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, work).ok();
@@ -80,10 +85,10 @@ impl Index {
         });
 
         // Directories get their modes and times once they are full, the innermost first.
-        directories.sort_unstable_by(|a, b| compare_names(&b.name, &a.name));
-        directories.dedup_by(|a, b| a.name == b.name);
-        let mut closer = Restorer::new(self, options, &root, target);
-        directories.iter().for_each(|entry| closer.close_directory(entry));
+        directories.sort_unstable_by(|a, b| compare_names(&b.entry.name, &a.entry.name));
+        directories.dedup_by(|a, b| a.entry.name == b.entry.name);
+        let mut closer = restorer();
+        directories.iter().for_each(|opened| closer.close_directory(opened));
         extracted.absorb(closer.finish().0);
         extracted.nameless = selection().nameless;
         extracted.sort_failures();

@@ -65,6 +65,9 @@ pub struct Extracted {
     pub directories: u64,
     /// The symbolic links made.
     pub links: u64,
+    /// The entries that were restored without their modes or times, because the file system keeps
+    /// none or they belong to another user.
+    pub without_metadata: u64,
     /// The documents whose names are damaged, and which were to go to `lost+found`.
     pub nameless: u64,
     /// The failures that [`keep_going`](ExtractOptions::keep_going) passed over, by name.
@@ -77,6 +80,7 @@ impl Extracted {
         self.bytes += other.bytes;
         self.directories += other.directories;
         self.links += other.links;
+        self.without_metadata += other.without_metadata;
         self.unrestored.extend(other.unrestored);
     }
 

@@ -1,16 +1,17 @@
 //! One thread's share of an extraction: writes each entry whole, or not at all.
 
-use std::fs::File;
-use std::hash::{BuildHasher, RandomState};
-use std::io::{self, Seek};
+use std::io;
 use std::path::Path;
+use std::time::SystemTime;
 
-use super::directory::{self, Directory};
+use super::directory::set_file_mode;
+use super::place::{link_not_made, not_made, put};
 use super::selection::Job;
-use super::tree::{Tree, exists, split};
+use super::sparse::SparseWriter;
+use super::tree::{Tree, split};
 use super::{ExtractOptions, Extracted, Unrestored};
 use crate::catalog::{Entry, EntryKind};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, is_not_kept};
 use crate::escape::escape_name;
 use crate::index::{Index, Reader};
 
@@ -18,6 +19,13 @@ use crate::index::{Index, Reader};
 const FILE_MODES: u32 = 0o1777;
 /// What filling a directory takes.
 const OWNER_ACCESS: u32 = 0o700;
+
+/// A directory that is being filled.
+pub(super) struct Opened {
+    pub entry: Entry,
+    /// Whether it gets the entry's time as well as its mode.
+    gets_time: bool,
+}
 
 pub(super) struct Restorer<'a> {
     index: &'a Index,
@@ -27,16 +35,16 @@ pub(super) struct Restorer<'a> {
     reader: Reader,
     extracted: Extracted,
     /// The directories that wait for their modes and times.
-    directories: Vec<Entry>,
+    directories: Vec<Opened>,
 }
 
 impl<'a> Restorer<'a> {
-    pub fn new(index: &'a Index, options: &'a ExtractOptions, root: &'a Directory, target: &'a Path) -> Self {
-        let (tree, reader) = (Tree::new(root, options.overwrite), index.reader());
+    pub fn new(index: &'a Index, options: &'a ExtractOptions, tree: Tree<'a>, target: &'a Path) -> Self {
+        let reader = index.reader();
         Restorer { index, options, target, tree, reader, extracted: Extracted::default(), directories: Vec::new() }
     }
 
-    pub fn finish(self) -> (Extracted, Vec<Entry>) {
+    pub fn finish(self) -> (Extracted, Vec<Opened>) {
         (self.extracted, self.directories)
     }
 
@@ -59,14 +67,14 @@ impl<'a> Restorer<'a> {
     /// Records a failure. One of output is given the entry's path, escaped because it is foreign.
     fn note(&mut self, entry: &Entry, outcome: Result<()>) {
         if let Err(error) = outcome {
-            let error = error.writing_to(&self.target.join(escape_name(&entry.name)));
+            let error = error.at(&self.target.join(escape_name(&entry.name)));
             self.extracted.unrestored.push(Unrestored { name: Some(entry.name.clone()), error });
         }
     }
 
     fn entry(&mut self, entry: &Entry) {
         let outcome = match entry.kind {
-            EntryKind::Directory => self.open_directory(entry).map_err(Error::output),
+            EntryKind::Directory => self.open_directory(entry),
             EntryKind::Symlink => self.link(entry),
             EntryKind::File | EntryKind::Record | EntryKind::FastaFile => self.file(entry),
         };
@@ -82,45 +90,46 @@ impl<'a> Restorer<'a> {
         let entries = self.index.entries_under(&file.name).into_iter().flatten().flatten();
         // The file that is to be replaced may be the better copy.
         let (parent, last) = split(&file.name);
-        if self.tree.enter(parent).and_then(|parent| parent.make_directory(last, 0o777)).is_ok() {
+        if self.tree.enter(parent).is_ok_and(|parent| parent.make_directory(last, 0o777).is_ok()) {
             entries.filter(|entry| entry.kind == EntryKind::Record).for_each(|record| self.entry(&record));
         }
     }
 
-    fn open_directory(&mut self, entry: &Entry) -> io::Result<()> {
+    fn open_directory(&mut self, entry: &Entry) -> Result<()> {
         let mode = entry.mode() & 0o777 | OWNER_ACCESS;
         let is_new = self.tree.make_directory(&entry.name, mode)?;
-        if !is_new && self.options.overwrite {
-            // An earlier extraction may have left it read-only.
-            self.tree.enter(&entry.name)?.set_mode(mode)?;
-        }
-        if is_new || self.options.overwrite {
-            self.directories.push(entry.clone());
+        let gets_time = is_new || self.options.overwrite;
+        let was_closed = !is_new && (self.options.overwrite || entry.mode() & OWNER_ACCESS != OWNER_ACCESS) && {
+            // An earlier extraction may have left it read-only. It then has the mode that it gets back.
+            let directory = self.tree.enter(&entry.name)?;
+            (self.options.overwrite || directory.mode() == Some(entry.mode()))
+                && is_kept("making it writable", directory.set_mode(entry.mode() | OWNER_ACCESS))?
+        };
+        if gets_time || was_closed {
+            self.directories.push(Opened { entry: entry.clone(), gets_time });
         }
         Ok(())
     }
 
-    pub fn close_directory(&mut self, entry: &Entry) {
+    pub fn close_directory(&mut self, Opened { entry, gets_time }: &Opened) {
         let outcome = self.tree.enter(&entry.name).and_then(|directory| {
-            entry.modified().into_iter().try_for_each(|time| directory.set_modified(time))?;
-            directory.set_mode(entry.mode())
+            let time = entry.modified().filter(|_| *gets_time);
+            set_metadata(time, |time| directory.set_modified(time), || directory.set_mode(entry.mode()))
         });
-        self.extracted.directories += u64::from(outcome.is_ok());
-        self.note(entry, outcome.map_err(Error::output));
+        self.extracted.directories += u64::from(*gets_time && matches!(outcome, Ok(true)));
+        self.extracted.without_metadata += u64::from(matches!(outcome, Ok(false)));
+        self.note(entry, outcome.map(drop));
     }
 
     fn link(&mut self, entry: &Entry) -> Result<()> {
         let (parent, last) = split(&entry.name);
-        let parent = self.tree.enter(parent).map_err(Error::output)?;
-        let set_time = |(), part: &[u8]| {
-            entry
-                .modified()
-                .into_iter()
-                .try_for_each(|time| parent.set_link_modified(part, time))
-                .map_err(Error::output)
-        };
-        put(parent, last, self.options.overwrite, |part| parent.make_link(part, &entry.target), set_time)?;
+        let parent = self.tree.enter(parent)?;
+        let create = |part: &[u8]| parent.make_link(part, &entry.target);
+        let set_time =
+            |(), part: &[u8]| set_metadata(entry.modified(), |time| parent.set_link_modified(part, time), || Ok(()));
+        let is_whole = put(parent, last, self.options.overwrite, create, link_not_made, set_time)?;
         self.extracted.links += 1;
+        self.extracted.without_metadata += u64::from(!is_whole);
         Ok(())
     }
 
@@ -130,58 +139,38 @@ impl<'a> Restorer<'a> {
             return Err(self.index.pieces().disagree());
         }
         let (parent, last) = split(&entry.name);
-        let parent = self.tree.enter(parent).map_err(Error::output)?;
+        let parent = self.tree.enter(parent)?;
         let create = |part: &[u8]| parent.create_file(part, entry.mode() & 0o777);
-        let mut len = entry.size;
-        put(parent, last, self.options.overwrite, create, |mut file, _| {
-            fill(&file, entry, &mut self.reader)?;
-            // A record's size leaves out its header and line ends.
-            if entry.kind == EntryKind::Record {
-                len = file.stream_position().map_err(Error::output)?;
+        let failure = |error| not_made("making the file", error);
+        let (len, is_whole) = put(parent, last, self.options.overwrite, create, failure, |file, _| {
+            let mut out = SparseWriter::new(&file);
+            match entry.kind {
+                EntryKind::File => self.reader.copy(entry.number, .., &mut out)?,
+                _ => self.reader.copy_fasta_entry(entry, &mut out)?,
             }
-            Ok(())
+            let (len, mode) = (out.finish().map_err(Error::output)?, entry.mode() & FILE_MODES);
+            Ok((len, set_metadata(entry.modified(), |time| file.set_modified(time), || set_file_mode(&file, mode))?))
         })?;
         self.extracted.files += 1;
         self.extracted.bytes += len;
+        self.extracted.without_metadata += u64::from(!is_whole);
         Ok(())
     }
 }
 
-fn fill(mut file: &File, entry: &Entry, reader: &mut Reader) -> Result<()> {
-    match entry.kind {
-        EntryKind::File => reader.copy(entry.number, .., file)?,
-        _ => reader.copy_fasta_entry(entry, &mut file)?,
+/// Whether a mode or a time was set. It is no failure if it cannot be kept there.
+fn is_kept(step: &str, outcome: io::Result<()>) -> Result<bool> {
+    match outcome {
+        Err(error) if is_not_kept(&error) => Ok(false),
+        outcome => outcome.map(|()| true).map_err(|error| Error::of_step(step, error)),
     }
-    entry.modified().into_iter().try_for_each(|time| file.set_modified(time)).map_err(Error::output)?;
-    directory::set_file_mode(file, entry.mode() & FILE_MODES).map_err(Error::output)
 }
 
-/// Has `create` make something new and `complete` finish it, so that it ends up as `name`.
-///
-/// What is in the way is replaced by rename. Writing into it would reach any hard link to it, and
-/// would lose it if the index turned out to be damaged.
-fn put<T>(
-    parent: &Directory,
-    name: &[u8],
-    overwrite: bool,
-    create: impl Fn(&[u8]) -> io::Result<T>,
-    complete: impl FnOnce(T, &[u8]) -> Result<()>,
-) -> Result<()> {
-    let (made, part) = match create(name) {
-        Err(error) if error.kind() == io::ErrorKind::AlreadyExists && overwrite => {
-            let temporary = format!(".lyndex-{:016x}.part", RandomState::new().hash_one(name)).into_bytes();
-            (create(&temporary), temporary)
-        }
-        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => (Err(exists()), Vec::new()),
-        made => (made, name.to_vec()),
-    };
-    let rename = || {
-        if parent.is_directory(name) {
-            parent.remove_directory(name)?;
-        }
-        parent.rename(&part, name)
-    };
-    complete(made.map_err(Error::output)?, &part)
-        .and_then(|()| if part == name { Ok(()) } else { rename().map_err(Error::output) })
-        .inspect_err(|_| drop(parent.remove_file(&part)))
+/// Sets a time, if there is one, and then a mode. Returns whether both were kept.
+fn set_metadata(
+    time: Option<SystemTime>,
+    set_time: impl FnOnce(SystemTime) -> io::Result<()>,
+    set_mode: impl FnOnce() -> io::Result<()>,
+) -> Result<bool> {
+    Ok(is_kept("setting its time", time.map_or(Ok(()), set_time))? & is_kept("setting its mode", set_mode())?)
 }

@@ -3,14 +3,21 @@
 use std::io;
 
 use super::directory::Directory;
+use super::place::{exists, not_made};
 use crate::catalog::name::is_under;
+use crate::error::{Error, Result};
 use crate::escape::escape_name;
 
 /// Below this depth only the innermost directory stays open.
 const MOST_OPEN: usize = 24;
+/// A thread needs a descriptor for the innermost directory, and one for what it opens there.
+const LEAST_DESCRIPTORS: usize = 2;
 
-pub(super) fn exists() -> io::Error {
-    io::Error::new(io::ErrorKind::AlreadyExists, "exists already; replace it with --force, or choose another directory")
+/// How many of `threads` the free descriptors allow, and how many outer directories each may keep open.
+pub(super) fn share_descriptors(root: &Directory, threads: usize) -> (usize, usize) {
+    let spare = root.spare_descriptors(threads * (MOST_OPEN + LEAST_DESCRIPTORS));
+    let threads = threads.min(spare / (2 * LEAST_DESCRIPTORS)).max(1);
+    (threads, (spare / threads).saturating_sub(LEAST_DESCRIPTORS))
 }
 
 /// The directory that holds an entry, and the entry's name in it.
@@ -21,13 +28,14 @@ pub(super) fn split(name: &[u8]) -> (&[u8], &[u8]) {
 pub(super) struct Tree<'a> {
     root: &'a Directory,
     overwrite: bool,
+    most_open: usize,
     /// The directories on the way to the last one entered, with their names.
     open: Vec<(Vec<u8>, Directory)>,
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(root: &'a Directory, overwrite: bool) -> Self {
-        Tree { root, overwrite, open: Vec::new() }
+    pub fn new(root: &'a Directory, overwrite: bool, most_open: usize) -> Self {
+        Tree { root, overwrite, most_open, open: Vec::new() }
     }
 
     fn current(&self) -> &Directory {
@@ -35,19 +43,23 @@ impl<'a> Tree<'a> {
     }
 
     /// The directory of this name. The empty name is the target itself.
-    pub fn enter(&mut self, name: &[u8]) -> io::Result<&Directory> {
+    pub fn enter(&mut self, name: &[u8]) -> Result<&Directory> {
         while self.open.pop_if(|(open, _)| !is_under(name, open)).is_some() {}
         let mut start = self.open.last().map_or(0, |(open, _)| open.len() + 1);
         while start < name.len() {
             let end = memchr::memchr(b'/', &name[start..]).map_or(name.len(), |len| start + len);
-            let directory = self
-                .current()
-                .child(&name[start..end])
-                .or_else(|_| self.make(&name[start..end], 0o777).and_then(|_| self.current().child(&name[start..end])));
-            let directory = directory.map_err(|error| {
-                io::Error::new(error.kind(), format!("its directory {}: {error}", escape_name(&name[..end])))
+            let (part, shown) = (&name[start..end], || escape_name(&name[..end]));
+            let directory = self.current().child(part).or_else(|_| {
+                self.make(part, 0o777).map_err(|error| match error.kind() {
+                    io::ErrorKind::AlreadyExists => {
+                        Error::output(io::Error::new(error.kind(), format!("its directory {}: {error}", shown())))
+                    }
+                    _ => not_made(format!("making its directory {}", shown()), error),
+                })?;
+                let failure = |error| Error::of_step(format!("opening its directory {}", shown()), error);
+                self.current().child(part).map_err(failure)
             })?;
-            self.open.truncate(MOST_OPEN);
+            self.open.truncate(self.most_open);
             self.open.push((name[..end].to_vec(), directory));
             start = end + 1;
         }
@@ -55,10 +67,10 @@ impl<'a> Tree<'a> {
     }
 
     /// Sees to it that `name` is a directory, and returns whether this call made it.
-    pub fn make_directory(&mut self, name: &[u8], mode: u32) -> io::Result<bool> {
+    pub fn make_directory(&mut self, name: &[u8], mode: u32) -> Result<bool> {
         let (parent, last) = split(name);
         self.enter(parent)?;
-        self.make(last, mode)
+        self.make(last, mode).map_err(|error| not_made("making the directory", error))
     }
 
     fn make(&self, part: &[u8], mode: u32) -> io::Result<bool> {
