@@ -1,5 +1,92 @@
-//! Makes the allocator hand large blocks back to the system, as a memory budget assumes.
+//! The program's memory: tunes the allocator, and turns running out into a message and status 2.
 #![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+
+use crate::fatal;
+
+/// The system's allocator, but for ending the program in good order when that has nothing left.
+pub struct Heap;
+
+#[cold]
+fn out_of_memory() -> ! {
+    fatal::exit("lyndex: out of memory; allow more, as with `ulimit -v`, or ask for less with -j or --memory\n")
+}
+
+#[inline]
+fn granted(block: *mut u8) -> *mut u8 {
+    if block.is_null() { out_of_memory() } else { block }
+}
+
+// SAFETY: every call goes to `System` as it came, and none unwinds.
+unsafe impl GlobalAlloc for Heap {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's duties are those that `System` asks for.
+        granted(unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as in `alloc`.
+        granted(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: as in `alloc`.
+        granted(unsafe { System.realloc(block, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: as in `alloc`.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+/// Readies the program for a limit on its address space, if it has one.
+pub fn prepare() {
+    #[cfg(unix)]
+    if let Some(_limit) = address_limit() {
+        // glibc reserves 64 MiB for the heap of each thread, unless told how many heaps to make.
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        // SAFETY: `mallopt` takes the allocator's lock and touches no memory of ours.
+        unsafe {
+            libc::mallopt(libc::M_ARENA_MAX, (_limit >> 30).clamp(1, 256) as libc::c_int);
+        }
+        // The start of a thread and C libraries get memory by other ways, and panic or abort without it.
+        let usual = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            exit_if_refused();
+            usual(panic);
+        }));
+        extern "C" fn on_abort(_: libc::c_int) {
+            exit_if_refused();
+        }
+        fatal::on_signal(libc::SIGABRT, on_abort);
+    }
+}
+
+/// Ends the program if the last thing to fail in this thread was a request for memory.
+#[cfg(unix)]
+fn exit_if_refused() {
+    if std::io::Error::last_os_error().raw_os_error() == Some(libc::ENOMEM) {
+        out_of_memory();
+    }
+}
+
+/// The lower of `ulimit -v` and `ulimit -d`.
+#[cfg(unix)]
+fn address_limit() -> Option<libc::rlim_t> {
+    let soft = |resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        // SAFETY: the call writes only to `limit`.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur
+    };
+    Some(soft(libc::RLIMIT_AS).min(soft(libc::RLIMIT_DATA))).filter(|&limit| limit != libc::RLIM_INFINITY)
+}
 
 /// Once glibc has seen a large block freed, it serves blocks of up to 32 MiB from its heap and keeps
 /// them there. That adds up to half to a build's peak. Any fixed threshold turns it off.

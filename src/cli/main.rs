@@ -7,6 +7,7 @@ mod collection;
 mod completions;
 mod count;
 mod extract;
+mod fatal;
 mod flags;
 mod grammar;
 mod grep;
@@ -17,12 +18,14 @@ mod locate;
 mod ls;
 mod man;
 mod merge;
+mod operands;
 mod outcome;
 mod output;
 mod pack;
 mod patterns;
 mod progress;
 mod rm;
+mod stream;
 mod unpack;
 mod verify;
 mod writing;
@@ -67,7 +70,11 @@ enum Verb {
     Man(man::Args),
 }
 
+#[global_allocator]
+static HEAP: heap::Heap = heap::Heap;
+
 fn main() -> ExitCode {
+    heap::prepare();
     // The refused flags are added only here, so that completions do not offer them.
     let mut matches = Program::command().mut_subcommand("grep", |verb| verb.args(grep::refused::flags())).get_matches();
     let program = Program::from_arg_matches_mut(&mut matches).unwrap_or_else(|error| error.exit());

@@ -37,15 +37,19 @@ impl Failure {
     pub fn at(path: &Path, cause: impl Display) -> Failure {
         Failure::new(format!("{}: {cause}", crate::output::path(path)))
     }
+
+    pub fn reading(path: &Path, cause: io::Error) -> Failure {
+        let is_denied = cause.kind() == io::ErrorKind::PermissionDenied;
+        let rest =
+            if is_denied { " while reading it; check your access to it and to the directories above it" } else { "" };
+        Failure::at(path, format_args!("{cause}{rest}"))
+    }
 }
 
 /// A bare I/O error comes from standard output. Any other is given its path with [`Failure::at`].
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Failure {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
-            _ => Failure::new(format!("cannot write the output: {error}")),
-        }
+        lyndex::Error::from(ErrorKind::Output(error)).into()
     }
 }
 

@@ -1,6 +1,7 @@
 //! `lyndex pack`.
 
-use std::io::{self, IsTerminal, Read};
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -9,6 +10,7 @@ use lyndex::Index;
 use crate::flags::{ThreadFlags, is_dash};
 use crate::outcome::{Failure, Outcome, Status, say};
 use crate::output::{self, size};
+use crate::stream;
 
 /// Compress an index into its small form, for shipping
 #[derive(clap::Args)]
@@ -26,27 +28,26 @@ pub struct Args {
     threads: ThreadFlags,
 }
 
-/// Refuses to pour binary data into a terminal.
-pub fn check_output(output: &Path) -> Outcome<()> {
-    if is_dash(output) && io::stdout().is_terminal() {
-        return Err(Failure::new("standard output is a terminal; redirect it, or give -o a file"));
-    }
-    Ok(())
-}
-
 fn open(path: &Path) -> Outcome<Index> {
-    if !is_dash(path) {
-        return Ok(Index::open(path)?);
-    }
     let mut bytes = Vec::new();
-    io::stdin().read_to_end(&mut bytes).map_err(|error| Failure::at(path, error))?;
+    let read = if is_dash(path) {
+        io::stdin().read_to_end(&mut bytes)
+    } else if stream::is_pipe(path) {
+        File::open(path).and_then(|mut pipe| pipe.read_to_end(&mut bytes))
+    } else {
+        return Ok(Index::open(path)?);
+    };
+    read.map_err(|error| Failure::reading(path, error))?;
     Ok(Index::from_bytes(&bytes)?)
 }
 
 pub fn run(args: Args) -> Outcome {
-    check_output(&args.output)?;
+    let stream = stream::open(&args.output)?;
     let (started, index) = (Instant::now(), open(&args.index)?);
-    let pack = || if is_dash(&args.output) { index.pack_to(io::stdout().lock()) } else { index.pack(&args.output) };
+    let pack = || match stream {
+        Some(stream) => index.pack_to(stream),
+        None => index.pack(&args.output),
+    };
     let (packed, whole) = (size(args.threads.pool()?.install(pack)?), size(index.info()?.index_bytes));
     let seconds = started.elapsed().as_secs_f64();
     say(format_args!("{}: an index of {whole} in {packed}, {seconds:.1} s", output::path(&args.output)));

@@ -12,6 +12,7 @@ use serde_json::{Map, Value};
 
 use crate::collection::Collection;
 use crate::flags::is_dash;
+use crate::operands;
 use crate::outcome::{Failure, Outcome};
 use crate::output::insert_bytes;
 
@@ -74,10 +75,7 @@ struct Written {
 
 impl PatternFlags {
     pub fn indexes(&self) -> Outcome<Vec<PathBuf>> {
-        match &self.operands[usize::from(self.file.is_none())..] {
-            [] => Err(Failure::new("no index is given; put the pattern first and then one index or more")),
-            paths => Ok(paths.iter().map(PathBuf::from).collect()),
-        }
+        Ok(operands::split(&self.operands, self.file.is_none())?.1)
     }
 
     /// Every pattern. All are checked before any is answered.
@@ -131,7 +129,7 @@ pub fn read_lines(path: &Path) -> Outcome<Vec<Vec<u8>>> {
 fn read(path: &Path) -> Outcome<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = if is_dash(path) { io::stdin().read_to_end(&mut bytes).map(|_| bytes) } else { std::fs::read(path) };
-    read.map_err(|error| Failure::at(path, error))
+    read.map_err(|error| Failure::reading(path, error))
 }
 
 /// A byte-order mark is dropped, and the UTF-16 that it may announce becomes UTF-8.

@@ -9,6 +9,7 @@ use lyndex::Pack;
 use crate::flags::{ResourceFlags, is_dash};
 use crate::outcome::{Outcome, Status, say};
 use crate::output::{self, counted, size};
+use crate::stream;
 
 /// Rebuild the identical index from a pack
 #[derive(clap::Args)]
@@ -28,13 +29,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    crate::pack::check_output(&args.output)?;
+    let stream = stream::open(&args.output)?;
     let (started, options) = (Instant::now(), args.resources.options());
     let pack = if is_dash(&args.pack) { Pack::from_reader(io::stdin()) } else { Pack::open(&args.pack) }?;
-    let info = if is_dash(&args.output) {
-        pack.unpack_to(io::stdout().lock(), options)
-    } else {
-        pack.unpack(&args.output, options)
+    let info = match stream {
+        Some(stream) => pack.unpack_to(stream, options),
+        None => pack.unpack(&args.output, options),
     }?;
     say(format_args!(
         "{}: {} of {} in {}, {:.1} s",

@@ -6,7 +6,11 @@ mod directories;
 mod fasta;
 mod grep;
 mod help;
+#[cfg(target_os = "linux")]
+mod machines;
 mod scratch;
 mod shards;
 mod store;
+#[cfg(unix)]
+mod unprivileged;
 mod verbs;

@@ -9,6 +9,7 @@ use lyndex::grep::Options;
 
 use super::summary::Kind;
 use crate::flags::ThreadFlags;
+use crate::operands;
 use crate::outcome::{Failure, Outcome};
 use crate::patterns::read_lines;
 
@@ -219,12 +220,9 @@ impl Args {
     }
 
     pub(super) fn patterns_and_indexes(&self) -> Outcome<(Vec<String>, Vec<PathBuf>)> {
-        let (first, indexes) = self.operands.split_at(usize::from(self.regexp.is_empty() && self.file.is_empty()));
-        if indexes.is_empty() {
-            return Err(Failure::new("no index is given; put the pattern first and then one index or more"));
-        }
+        let (first, indexes) = operands::split(&self.operands, self.regexp.is_empty() && self.file.is_empty())?;
         let mut patterns = Vec::new();
-        for pattern in first.iter().chain(&self.regexp) {
+        for pattern in first.into_iter().chain(&self.regexp) {
             patterns.push(utf8(pattern.as_encoded_bytes()).map_err(Failure::new)?);
         }
         for path in &self.file {
@@ -233,7 +231,7 @@ impl Args {
                 patterns.push(pattern.map_err(|problem| Failure::at(path, format!("line {number}: {problem}")))?);
             }
         }
-        Ok((patterns, indexes.iter().map(PathBuf::from).collect()))
+        Ok((patterns, indexes))
     }
 
     pub(super) fn filter(&self) -> Outcome<Option<Filter>> {

@@ -1,16 +1,14 @@
 //! A tree goes into an index and comes back the same.
 
 use std::ffi::OsStr;
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
-use std::os::unix::process::CommandExt;
+use std::os::unix::fs::{MetadataExt, symlink};
 use std::path::Path;
-use std::process::Command;
 use std::time::{Duration, SystemTime};
 
 use super::releases;
-use crate::scratch::{Run, Scratch};
+use crate::unprivileged::{run_unprivileged, set_mode};
 
 /// All that an index keeps of each thing under `root`.
 fn facts(root: &Path) -> Vec<String> {
@@ -23,25 +21,6 @@ fn facts(root: &Path) -> Vec<String> {
     let mut facts: Vec<_> = walkdir::WalkDir::new(root).into_iter().map(Result::unwrap).map(fact).collect();
     facts.sort();
     facts
-}
-
-fn set_mode(path: impl AsRef<Path>, mode: u32) {
-    fs::set_permissions(path, Permissions::from_mode(mode)).unwrap();
-}
-
-/// Runs the program without root's right to ignore modes.
-fn run_unprivileged(scratch: &Scratch, args: &[&str]) -> Run {
-    if fs::metadata(scratch.path("")).unwrap().uid() != 0 {
-        return scratch.run(args);
-    }
-    // The program's own directory may be closed to others. A child makes the copy, because a file
-    // that this process has had open for writing may be too busy to run.
-    let copy = scratch.path("lyndex");
-    assert!(
-        copy.exists() || Command::new("cp").arg(env!("CARGO_BIN_EXE_lyndex")).arg(&copy).status().unwrap().success()
-    );
-    [scratch.path(""), copy.clone()].iter().for_each(|path| set_mode(path, 0o777));
-    Run::of(Command::new(copy).current_dir(scratch.path("")).uid(65_534).gid(65_534).args(args), b"")
 }
 
 #[test]
