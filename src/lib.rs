@@ -39,17 +39,17 @@ mod limits;
 
 mod threads;
 
+mod lazy;
+
 mod lyndon;
 
 mod container;
 
 mod succinct;
 
-mod grammar;
-
-mod search;
-
 mod catalog;
+
+mod layout;
 
 mod index;
 
@@ -78,8 +78,8 @@ pub use error::{Error, ErrorKind, Result};
 pub use escape::escape_name;
 pub use extract::{ExtractOptions, Extracted, Unrestored};
 pub use fasta::reverse_complement;
-pub use grammar::{Rule, Slp, SlpSizes, Symbol};
 pub use index::{Entries, Index, Info, Occurrence, Occurrences, Reader, SectionSize, SortedOccurrences};
+pub use layout::full::grammar::{Rule, Slp, SlpSizes, Symbol};
 pub use pack::Pack;
 
 #[cfg(doctest)]

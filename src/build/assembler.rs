@@ -6,14 +6,14 @@ use std::path::Path;
 
 use super::budget::Budget;
 use super::options::{BuildOptions, Scale};
-use crate::catalog::{Entry, Layout, ListWriter, NotesWriter, Text};
-use crate::container::{ContainerWriter, FEATURE_FASTA, Kind, Region};
+use crate::catalog::{Entry, ListWriter, NotesWriter, PieceTables, Text};
+use crate::container::{ContainerWriter, FEATURE_FASTA, FORMAT_VERSION, Kind, Region};
 use crate::error::Result;
-use crate::grammar::Node;
 use crate::index::Index;
-use crate::index::segment::{Segment, seal};
+use crate::layout::full::grammar::Node;
+use crate::layout::full::search::{TextRoots, Tuning};
+use crate::layout::full::{Segment, seal};
 use crate::limits;
-use crate::search::{TextRoots, Tuning};
 use crate::succinct::Packed;
 
 impl BuildOptions {
@@ -28,7 +28,7 @@ pub(crate) struct Assembler<'a> {
     scale: &'a Scale,
     /// What the next segment is sealed with.
     pub tuning: Tuning,
-    layout: Layout,
+    tables: PieceTables,
     stored_spans: Vec<u64>,
     stored_part: u32,
 }
@@ -41,7 +41,7 @@ impl<'a> Assembler<'a> {
             writer,
             scale,
             tuning: scale.tuning,
-            layout: Layout::default(),
+            tables: PieceTables::default(),
             stored_spans: Vec::new(),
             stored_part: 0,
         })
@@ -53,8 +53,8 @@ impl<'a> Assembler<'a> {
     }
 
     fn next_segment(&self) -> Result<u32> {
-        limits::SEGMENTS.check(self.layout.segment_texts.len() as u64)?;
-        Ok(self.layout.segment_texts.len() as u32 - 1)
+        limits::SEGMENTS.check(self.tables.segment_texts.len() as u64)?;
+        Ok(self.tables.segment_texts.len() as u32 - 1)
     }
 
     /// Builds a segment of the texts that `roots` and `texts` both list, and returns their numbers.
@@ -64,32 +64,32 @@ impl<'a> Assembler<'a> {
         roots: &[TextRoots],
         texts: impl Iterator<Item = Text>,
     ) -> Result<Vec<u32>> {
-        let (part, first) = (self.next_segment()?, self.layout.texts.len() as u32);
+        let (part, first) = (self.next_segment()?, self.tables.texts.len() as u32);
         let writer = &mut self.writer;
         let mut numbers = seal(nodes, roots, self.tuning, &mut |kind, region| writer.section(kind, part, &region))?;
         numbers.iter_mut().for_each(|number| *number += first);
         let end = numbers.iter().max().map_or(first, |last| last + 1);
-        self.layout.texts.resize(end as usize, Text::default());
-        numbers.iter().zip(texts).for_each(|(&number, text)| self.layout.texts[number as usize] = text);
-        self.layout.segment_texts.push(end);
+        self.tables.texts.resize(end as usize, Text::default());
+        numbers.iter().zip(texts).for_each(|(&number, text)| self.tables.texts[number as usize] = text);
+        self.tables.segment_texts.push(end);
         Ok(numbers)
     }
 
     /// Copies a segment of `index` as it is, and returns the number of its first text.
     pub fn copy(&mut self, index: &Index, segment: Segment) -> Result<u32> {
-        let (part, first) = (self.next_segment()?, self.layout.texts.len() as u32);
+        let (part, first) = (self.next_segment()?, self.tables.texts.len() as u32);
         for kind in Kind::OF_SEGMENT.filter_map(Kind::from_number) {
             let section = segment.section(kind)?;
             for start in (0..section.len()).step_by(1 << 22) {
-                self.writer.append(section.bytes(start..section.len().min(start + (1 << 22)))?)?;
+                self.writer.append(&section.read(start..section.len().min(start + (1 << 22)))?)?;
                 index.container().release();
             }
             self.writer.close(kind, part, section.scalars())?;
         }
         for text in segment.texts()? {
-            self.layout.texts.push(index.pieces().text(text)?);
+            self.tables.texts.push(index.pieces().text(text)?);
         }
-        self.layout.segment_texts.push(self.layout.texts.len() as u32);
+        self.tables.segment_texts.push(self.tables.texts.len() as u32);
         Ok(first)
     }
 
@@ -100,8 +100,8 @@ impl<'a> Assembler<'a> {
         if self.writer.open_len() >= self.scale.stored_section {
             self.close_stored()?;
         }
-        self.layout.texts.push(text);
-        Ok(self.layout.texts.len() as u32 - 1)
+        self.tables.texts.push(text);
+        Ok(self.tables.texts.len() as u32 - 1)
     }
 
     /// Ends the section that holds the texts stored so far.
@@ -115,8 +115,8 @@ impl<'a> Assembler<'a> {
 
     /// Gives the next document its texts.
     pub fn push_document(&mut self, texts: impl Iterator<Item = u32>) {
-        self.layout.piece_texts.extend(texts);
-        self.layout.document_pieces.push(self.layout.piece_texts.len() as u32);
+        self.tables.piece_texts.extend(texts);
+        self.tables.document_pieces.push(self.tables.piece_texts.len() as u32);
     }
 
     /// Writes the catalog. `entries` are in name order. A FASTA index has `notes`: those of the
@@ -141,13 +141,13 @@ impl<'a> Assembler<'a> {
     /// As [`finish`](Assembler::finish), given the sections of entries and notes ready made.
     pub fn finish_with(mut self, documents: &Region, others: &Region, notes: Option<&Region>) -> Result<()> {
         self.close_stored()?;
-        let Assembler { mut writer, layout, stored_spans, .. } = self;
+        let Assembler { mut writer, tables, stored_spans, .. } = self;
         writer.section(Kind::StoredSpans, 0, &Packed::build(stored_spans).region)?;
-        layout.write(&mut |kind, region| writer.section(kind, 0, &region))?;
+        tables.write(&mut |kind, region| writer.section(kind, 0, &region))?;
         writer.section(Kind::Documents, 0, documents)?;
         writer.section(Kind::OtherEntries, 0, others)?;
-        let Some(notes) = notes else { return writer.finish(0) };
+        let Some(notes) = notes else { return writer.finish(FORMAT_VERSION, 0) };
         writer.section(Kind::Notes, 0, notes)?;
-        writer.finish(FEATURE_FASTA)
+        writer.finish(FORMAT_VERSION, FEATURE_FASTA)
     }
 }

@@ -4,12 +4,12 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::budget::Budget;
-use super::pipeline::Pipeline;
+use super::full::Pipeline;
 use super::plan::{Plan, Planned};
-use super::spool::Spool;
 use super::{BuildOptions, Notice, NoticeKind, Progress, Summary};
 use crate::catalog::name;
 use crate::catalog::{EntryKind, Globs};
+use crate::container::Spool;
 use crate::container::{Destination, INDEX_MAGIC};
 use crate::error::{Error, Result};
 use crate::escape::shown;
@@ -83,7 +83,7 @@ impl Builder {
     fn new(destination: Destination, options: BuildOptions) -> Result<Builder> {
         let budget = Budget::new(&options)?;
         Ok(Builder {
-            pipeline: Pipeline::new(&options, budget, Spool::new(&destination)),
+            pipeline: Pipeline::new(&options, budget, Spool::new(destination.directory(), destination.path())),
             destination,
             options,
             summary: Summary::default(),
@@ -129,7 +129,11 @@ impl Builder {
             self.options.fasta |= index.is_fasta();
             if *index.shape() != self.options.scale.shape {
                 self.options.scale.shape = index.shape().clone();
-                self.pipeline = Pipeline::new(&self.options, self.budget, Spool::new(&self.destination));
+                self.pipeline = Pipeline::new(
+                    &self.options,
+                    self.budget,
+                    Spool::new(self.destination.directory(), self.destination.path()),
+                );
             }
         }
         self.merge_admitted(index, &self.options.globs.clone().inherited(index.is_fasta()))

@@ -4,12 +4,11 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry::{Occupied, Vacant};
 
 use super::assembler::Assembler;
-use super::pipeline::Outcome;
+use super::full::{Outcome, SegmentWriter};
 use super::plan::{Home, Plan};
-use super::segments::SegmentWriter;
-use super::spool::Spool;
 use super::{Builder, Summary};
 use crate::container::Container;
+use crate::container::Spool;
 use crate::error::{Error, Result};
 use crate::index::Index;
 
@@ -29,7 +28,7 @@ impl Builder {
         self.report();
         let Builder { destination, options, mut summary, budget, mut plan, pipeline, has_changes, .. } = self;
         drop((self.seen, self.old, self.buffer));
-        let (draft, Outcome { texts, spilled, mut spool }) = pipeline.finish()?;
+        let (draft, Outcome { texts, spilled, spool }) = pipeline.finish()?;
         if let (false, [unchanged]) = (has_changes, &plan.sources[..]) {
             summary.info = unchanged.info()?;
             return Ok(summary);
@@ -44,7 +43,7 @@ impl Builder {
         summary.info = destination.replace(|file, path| {
             let mut out = Assembler::new(file, path, &options.scale)?;
             let mut numbers = vec![UNWRITTEN; plan.texts.len()];
-            let (plan, spool) = (&plan, &mut spool);
+            let (plan, spool) = (&plan, &spool);
             let mut segments = SegmentWriter { plan, spool, out: &mut out, budget, most_rules, numbers: &mut numbers };
             threads.install(|| segments.write(draft, &spilled, &weights))?;
             store(plan, spool, options.scale.shape.overlap, &mut out, &mut numbers)?;
@@ -63,7 +62,7 @@ impl Builder {
 }
 
 /// Writes the texts that no segment took, once each, in the order of their first use.
-fn store(plan: &Plan, spool: &mut Spool, overlap: u32, out: &mut Assembler, numbers: &mut [u32]) -> Result<()> {
+fn store(plan: &Plan, spool: &Spool, overlap: u32, out: &mut Assembler, numbers: &mut [u32]) -> Result<()> {
     let (mut by_hash, mut buffer) = (HashMap::new(), Vec::new());
     for &number in plan.entries.values().flat_map(|planned| plan.texts_of(planned)) {
         if numbers[number as usize] != UNWRITTEN {
@@ -78,7 +77,7 @@ fn store(plan: &Plan, spool: &mut Spool, overlap: u32, out: &mut Assembler, numb
             }
             Home::Indexed { source, text: old } => {
                 let index = &plan.sources[source as usize];
-                index.read_text(old, 0..text.full_len(overlap), &mut Default::default(), &mut buffer)?;
+                index.texts().read(old, 0..text.full_len(overlap), &mut Default::default(), &mut buffer)?;
                 index.container().release();
             }
             Home::Pending | Home::Draft { .. } => return Err(Error::invalid("the build has already failed")),

@@ -5,13 +5,11 @@ mod budget;
 mod builder;
 mod contents;
 mod finish;
+mod full;
 mod groups;
 mod options;
-mod pipeline;
 mod plan;
 mod reading;
-mod segments;
-mod spool;
 mod summary;
 
 pub(crate) use assembler::Assembler;

@@ -5,8 +5,8 @@ use std::time::SystemTime;
 
 use super::reading::Reading;
 use crate::catalog::{Globs, Time};
-use crate::grammar::Shape;
-use crate::search::Tuning;
+use crate::layout::Shape;
+use crate::layout::full::search::Tuning;
 
 /// How far a build has come.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

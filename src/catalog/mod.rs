@@ -1,7 +1,7 @@
 //! What an index holds: named entries, and the texts that make up each document.
 //!
-//! A document is a row of *pieces* of about 1 MiB. Equal pieces share a *text*, which is a root of
-//! some segment's grammar or else is stored as it is.
+//! A document is a row of *pieces* of about 1 MiB. Equal pieces share a *text*, whose bytes are
+//! in one of the [layouts](crate::layout).
 
 mod blocks;
 mod entry;
@@ -18,5 +18,5 @@ pub use entry::{Entry, EntryKind, Metadata};
 pub use globs::Globs;
 pub(crate) use list::{Cursor, EntryList, ListWriter};
 pub(crate) use notes::{Notes, NotesWriter};
-pub(crate) use pieces::{Layout, Pieces, TextUses};
-pub(crate) use text::Text;
+pub(crate) use pieces::{PieceTables, Pieces, TextUses};
+pub(crate) use text::{MAX_TEXT, Text};

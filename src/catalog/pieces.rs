@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 
-use super::Text;
+use super::{MAX_TEXT, Text};
 use crate::container::{Kind, Sink, Source};
 use crate::error::{Error, Result};
-use crate::grammar::MAX_TEXT;
 use crate::succinct::{Packed, partition_point};
 
 /// The four tables from which the others follow.
-pub(crate) struct Layout {
+pub(crate) struct PieceTables {
     /// The first piece of each document, and the number of pieces.
     pub document_pieces: Vec<u32>,
     pub piece_texts: Vec<u32>,
@@ -18,13 +17,13 @@ pub(crate) struct Layout {
     pub segment_texts: Vec<u32>,
 }
 
-impl Default for Layout {
-    fn default() -> Layout {
-        Layout { document_pieces: vec![0], piece_texts: Vec::new(), texts: Vec::new(), segment_texts: vec![0] }
+impl Default for PieceTables {
+    fn default() -> PieceTables {
+        PieceTables { document_pieces: vec![0], piece_texts: Vec::new(), texts: Vec::new(), segment_texts: vec![0] }
     }
 }
 
-impl Layout {
+impl PieceTables {
     /// The texts of each document.
     pub fn documents(&self) -> impl Iterator<Item = &[u32]> {
         self.document_pieces.windows(2).map(|ends| &self.piece_texts[ends[0] as usize..ends[1] as usize])
@@ -173,27 +172,26 @@ impl Pieces {
         Ok(self.segment_texts.get32(self.segment_count())?.min(self.text_count())..self.text_count())
     }
 
-    /// The segment of a text and its number there. Stored texts follow the last segment.
+    /// The segment of a text. Stored texts follow the last segment.
     #[inline]
-    pub fn home(&self, text: u32) -> Result<(u32, u32)> {
-        let segment = partition_point(1..self.segment_texts.len(), |at| Ok(self.segment_texts.get32(at)? <= text))? - 1;
-        Ok((segment, text.wrapping_sub(self.segment_texts.get32(segment)?)))
+    pub fn segment_of(&self, text: u32) -> Result<u32> {
+        Ok(partition_point(1..self.segment_texts.len(), |at| Ok(self.segment_texts.get32(at)? <= text))? - 1)
     }
 
     /// Reads the four tables whole, and checks that they fit together.
-    pub fn layout(&self) -> Result<Layout> {
+    pub fn tables(&self) -> Result<PieceTables> {
         let starts = |table: &Packed, total: u32| {
             let values = table.iter().map(|value| Ok(value? as u32)).collect::<Result<Vec<u32>>>()?;
             let is_sound = values[0] == 0 && values.is_sorted() && values[values.len() - 1] <= total;
             if is_sound { Ok(values) } else { Err(table.region.malformed("its values are out of order")) }
         };
-        let layout = Layout {
+        let tables = PieceTables {
             document_pieces: starts(&self.document_pieces, self.piece_count())?,
             piece_texts: (0..self.piece_count()).map(|piece| self.text_of(piece)).collect::<Result<_>>()?,
             texts: (0..self.text_count()).map(|text| self.text(text)).collect::<Result<_>>()?,
             segment_texts: starts(&self.segment_texts, self.text_count())?,
         };
-        if layout.document_pieces.last() == Some(&self.piece_count()) { Ok(layout) } else { Err(self.disagree()) }
+        if tables.document_pieces.last() == Some(&self.piece_count()) { Ok(tables) } else { Err(self.disagree()) }
     }
 
     #[cold]

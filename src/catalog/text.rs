@@ -1,5 +1,8 @@
 //! What is known of a text without reading it.
 
+/// No text, with its overlap, is longer than this.
+pub(crate) const MAX_TEXT: u32 = 1 << 21;
+
 /// A text is a piece's own bytes and, unless the piece ends its document, the start of the next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Text {

@@ -32,6 +32,7 @@ pub(super) struct Payload {
 }
 
 pub(super) struct Header {
+    pub version: u32,
     pub features: u32,
     pub table_offset: u64,
     pub sections: u32,
@@ -46,7 +47,7 @@ impl Header {
     pub fn encode(&self) -> [u8; HEADER_LEN] {
         let mut bytes = [0; HEADER_LEN];
         bytes[..8].copy_from_slice(&INDEX_MAGIC);
-        bytes[8..12].copy_from_slice(&FORMAT_VERSION.to_le_bytes());
+        bytes[8..12].copy_from_slice(&self.version.to_le_bytes());
         bytes[12..16].copy_from_slice(&self.features.to_le_bytes());
         bytes[16..24].copy_from_slice(&self.table_offset.to_le_bytes());
         bytes[24..28].copy_from_slice(&self.sections.to_le_bytes());
@@ -82,7 +83,7 @@ impl Header {
             return Err(ErrorKind::Unsupported { path: path.to_owned(), what }.into());
         }
         let table_offset = u64::from_le_bytes(field(bytes, 16));
-        Ok(Header { features: word(12), table_offset, sections: word(24), table_checksum: word(28) })
+        Ok(Header { version: word(8), features: word(12), table_offset, sections: word(24), table_checksum: word(28) })
     }
 }
 

@@ -3,16 +3,19 @@
 mod atomic;
 mod kind;
 mod layout;
+mod order;
 mod reader;
 mod region;
+mod spool;
 mod writer;
 
 pub(crate) use atomic::Destination;
 pub(crate) use kind::Kind;
 pub use layout::FORMAT_VERSION;
-pub(crate) use layout::{FEATURE_FASTA, INDEX_MAGIC, PACK_MAGIC};
+pub(crate) use layout::*;
 pub(crate) use reader::Container;
 pub(crate) use region::Region;
+pub(crate) use spool::Spool;
 pub(crate) use writer::ContainerWriter;
 
 /// Takes each section as it is built: to write it, or to compare it with a file's.

@@ -67,6 +67,11 @@ impl Container {
         self.storage.bytes().len() as u64
     }
 
+    /// The version of this file's format.
+    pub fn version(&self) -> u32 {
+        self.header.version
+    }
+
     pub fn features(&self) -> u32 {
         self.header.features
     }

@@ -4,6 +4,7 @@
 //! open alike from a mapped file and from memory. The raw pointer saves two loads on every read.
 #![allow(unsafe_code)]
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -202,8 +203,13 @@ impl Region {
         Ok(bytes)
     }
 
-    pub fn all_bytes(&self) -> Result<&[u8]> {
-        self.bytes(0..self.len)
+    /// As [`bytes`](Region::bytes), for callers that do not need them to lie in the mapping.
+    pub fn read(&self, range: Range<usize>) -> Result<Cow<'_, [u8]>> {
+        self.bytes(range).map(Cow::Borrowed)
+    }
+
+    pub fn all_bytes(&self) -> Result<Cow<'_, [u8]>> {
+        self.read(0..self.len)
     }
 
     /// Fails unless this section holds what `expected` does.

@@ -37,7 +37,7 @@ impl<'a> ContainerWriter<'a> {
     }
 
     pub fn section(&mut self, kind: Kind, part: u32, region: &Region) -> Result<()> {
-        self.append(region.all_bytes()?)?;
+        self.append(&region.all_bytes()?)?;
         self.close(kind, part, region.scalars())
     }
 
@@ -99,11 +99,11 @@ impl<'a> ContainerWriter<'a> {
     }
 
     /// Writes the table and the header.
-    pub fn finish(mut self, features: u32) -> Result<()> {
+    pub fn finish(mut self, version: u32, features: u32) -> Result<()> {
         self.rows.sort_by_key(|row| (row.kind, row.part));
         let table: Vec<u8> = self.rows.iter().flat_map(Row::encode).collect();
         let (sections, table_checksum) = (self.rows.len() as u32, crc32fast::hash(&table));
-        let header = Header { features, table_offset: self.offset, sections, table_checksum };
+        let header = Header { version, features, table_offset: self.offset, sections, table_checksum };
         let mut write = || {
             self.file.write_all(&table)?;
             self.file.rewind()?;

@@ -6,6 +6,7 @@ use super::line::Take;
 use super::window::Window;
 use super::{Ending, Line, Query};
 use crate::error::Result;
+use crate::layout::Select;
 
 pub(super) struct Reporter<'a, 'b, R> {
     query: &'a Query,

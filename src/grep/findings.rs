@@ -6,9 +6,10 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 
-use super::examine::{Examiner, Found, Shared};
+use super::examine::{Examiner, Shared};
 use super::query::Selector;
 use crate::error::Result;
+use crate::layout::Found;
 use crate::threads::or_all_cores;
 
 /// Batches start small, so that the first lines come at once, and double up to the largest.

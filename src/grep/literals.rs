@@ -10,6 +10,7 @@ use regex_syntax::hir::{Class, Hir, HirKind};
 
 use crate::error::Result;
 use crate::index::Index;
+use crate::layout::Cover;
 
 /// A part of a regex is spelled out if it matches at most so many strings.
 const FEW: usize = 16;
@@ -22,16 +23,6 @@ const LONGEST: usize = 256;
 const COPIES: u32 = 32;
 
 type Strings = Vec<Vec<u8>>;
-
-/// Strings and their counts. Any match outside the stored texts holds one of them.
-#[derive(Default)]
-pub(super) struct Cover(pub Vec<(Vec<u8>, u64)>);
-
-impl Cover {
-    pub fn count(&self) -> u64 {
-        self.0.iter().fold(0, |total, (_, count)| total.saturating_add(*count))
-    }
-}
 
 /// The cover with the fewest occurrences that at most `probes` counts can find.
 pub(super) fn choose(index: &Index, hir: &Hir, probes: usize) -> Result<Option<Cover>> {
@@ -80,7 +71,7 @@ impl Chooser<'_> {
             }
             covers.extend(self.counted(&std::mem::replace(&mut run, next))?);
         }
-        Ok(covers.into_iter().min_by_key(Cover::count))
+        Ok(covers.into_iter().min_by_key(Cover::estimate))
     }
 
     fn union(&mut self, branches: &[Hir]) -> Result<Option<Cover>> {
@@ -120,7 +111,7 @@ impl Chooser<'_> {
         for string in strings {
             if !self.counts.contains_key(string) {
                 self.probes -= 1;
-                self.counts.insert(string.clone(), self.index.count_in_segments(&self.index.pattern(string)?)?);
+                self.counts.insert(string.clone(), self.index.texts().estimate(&self.index.pattern(string)?)?);
             }
             cover.0.extend(Some((string.clone(), self.counts[string])).filter(|(_, count)| *count > 0));
         }

@@ -29,7 +29,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// `literals` and `plan` decide where to look. `examine` and `rules` find the selected lines of one
+// `literals` and `plan` decide where to look. `examine` finds the selected lines of one
 // text, which `findings` keeps for every document that has that text. `search` puts a document's
 // lines together, and leaves to `stream` the documents that must be decoded.
 mod context;
@@ -41,9 +41,7 @@ mod options;
 mod plan;
 mod query;
 mod queue;
-mod rules;
 mod search;
-mod spelling;
 mod stream;
 mod window;
 

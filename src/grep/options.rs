@@ -1,5 +1,7 @@
 //! What a query selects, and how much of it a search reports.
 
+use crate::layout::Thresholds;
+
 /// The choices of a [`Query`](super::Query). Each is off by default, and names its flag in ripgrep.
 #[derive(Clone, Debug, Default)]
 #[must_use]
@@ -24,10 +26,7 @@ pub struct Options {
 /// Choices that change only the time and memory of a search. Tests vary them to reach every path.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
-    /// Literals are worth locating if they occur at most once for so many rules.
-    pub rules_per_located: u64,
-    /// They are worth narrowing the texts by if they occur at most once for so many.
-    pub rules_per_narrowing: u64,
+    pub thresholds: Thresholds,
     /// Reading the line at one occurrence costs as much as examining so many bytes of a text.
     pub bytes_per_hit: usize,
     /// The least work, in bytes, that pays for starting a thread.
@@ -39,8 +38,7 @@ pub(crate) struct Tuning {
 impl Default for Tuning {
     fn default() -> Tuning {
         Tuning {
-            rules_per_located: 32,
-            rules_per_narrowing: 4,
+            thresholds: Thresholds::default(),
             bytes_per_hit: 1 << 10,
             bytes_per_thread: 256 << 10,
             kept_bytes: 48 << 20,

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use encoding_rs::Encoding;
-use grep_matcher::Matcher;
+use grep_matcher::{LineMatchKind, Matcher};
 use grep_regex::{RegexMatcher, RegexMatcherBuilder};
 use regex_syntax::ast::{self, Ast, ClassSetItem};
 use regex_syntax::hir::translate::TranslatorBuilder;
@@ -12,6 +12,7 @@ use regex_syntax::hir::{Class, Hir, HirKind};
 use super::Options;
 use crate::catalog::Text;
 use crate::error::{Error, ErrorKind, Result};
+use crate::layout::Select;
 
 /// The largest compiled regex, which is ripgrep's.
 const REGEX_BYTES: usize = 100 << 20;
@@ -159,13 +160,25 @@ pub(super) struct Selector {
     pub invert: bool,
 }
 
-impl Selector {
-    /// `line` may have its line feed or lack it.
+impl Select for Selector {
     #[inline]
-    pub fn selects(&self, line: &[u8]) -> bool {
+    fn selects(&self, line: &[u8]) -> bool {
         let line = line.strip_suffix(b"\n").unwrap_or(line);
         let line = line.strip_suffix(b"\r").filter(|_| self.crlf).unwrap_or(line);
         matches!(self.matcher.is_match(line), Ok(true)) != self.invert
+    }
+
+    #[inline]
+    fn candidate(&self, lines: &[u8]) -> Option<(usize, bool)> {
+        // A regex with `\A` or `\z` has no line terminator, and must be shown one line at a time.
+        if self.invert || self.matcher.line_terminator().is_none() {
+            return Some((0, false));
+        }
+        match self.matcher.find_candidate_line(lines).ok()?? {
+            LineMatchKind::Candidate(at) => Some((at, false)),
+            // The matcher would take the carriage return of a line's end for part of the line.
+            LineMatchKind::Confirmed(at) => Some((at, !self.crlf)),
+        }
     }
 }
 

@@ -6,19 +6,18 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use super::context::Reporter;
-use super::examine::{Found, Shared};
+use super::examine::Shared;
 use super::findings::Findings;
 use super::line::Take;
-use super::plan::{Lead, Plan};
+use super::plan::Plan;
 use super::query::Decoding;
 use super::queue::Queue;
-use super::rules::Known;
 use super::window::Window;
 use super::{Ending, Line, Query, stream};
 use crate::catalog::{Entry, Text};
 use crate::error::{Error, Result};
-use crate::grammar::Stack;
 use crate::index::{Index, Reader};
+use crate::layout::{Found, LastLine, Lead, Scratch, Select};
 
 /// A batch looks no further ahead than so many documents.
 const LOOKAHEAD: usize = 1 << 15;
@@ -27,8 +26,9 @@ const UTF8_MARK_BYTES: u64 = 3;
 /// A [`Query`] running on an index. It works as results are asked for, in bounded memory apart from
 /// the longest line. See the [module](super) for an example.
 pub struct Search {
-    texts: Texts,
+    ahead: Lookahead,
     reader: Reader,
+    scratch: Scratch,
     current: Option<u32>,
     /// Whether a document of each text alone has turned out to have no selected line.
     is_passed_over: Vec<bool>,
@@ -54,39 +54,46 @@ impl Search {
             _ if query.options.every_document => None,
             _ => plan.documents(index, query.decoding)?,
         };
-        let texts = Texts {
-            shared: Arc::new(Shared { index: index.clone(), query, plan, known: Known::new(index) }),
+        let ahead = Lookahead {
+            shared: Arc::new(Shared { index: index.clone(), query, plan }),
             queue: Queue::new(index, documents),
             findings: Findings::new(index.pieces().text_count()),
         };
         let is_passed_over = vec![false; index.pieces().text_count() as usize];
-        Ok(Search { texts, reader: index.reader(), current: None, is_passed_over, fruitless: HashMap::new() })
+        Ok(Search {
+            ahead,
+            reader: index.reader(),
+            scratch: Scratch::default(),
+            current: None,
+            is_passed_over,
+            fruitless: HashMap::new(),
+        })
     }
 
     /// Leaves out the documents whose names `admits` refuses, without reading them.
     #[must_use]
     pub fn filter(mut self, admits: impl FnMut(&[u8]) -> bool + Send + 'static) -> Search {
-        self.texts.queue.filter = Some(Box::new(admits));
+        self.ahead.queue.filter = Some(Box::new(admits));
         self
     }
 
     /// The plan, as lines for people to read. Their wording may change.
     pub fn explain(&self) -> String {
-        self.texts.shared.plan.explain(&self.texts.shared.index)
+        self.ahead.shared.plan.explain(&self.ahead.shared.index)
     }
 
     /// How many documents could hide a match, because the patterns are not ASCII, those documents
     /// are text but not UTF-8, and no encoding was chosen.
     pub fn undecoded_documents(&self) -> u64 {
-        let Shared { index, query, .. } = &*self.texts.shared;
+        let Shared { index, query, .. } = &*self.ahead.shared;
         if query.decoding == Decoding::ByMark && query.needs_utf8() { index.pieces().legacy_documents() } else { 0 }
     }
 
     /// Moves to the next document that has a selected line.
     pub fn next_document(&mut self) -> Result<Option<Entry>> {
         self.current = None;
-        let shared = Arc::clone(&self.texts.shared);
-        while let Some((document, entry)) = self.texts.queue.pop()? {
+        let shared = Arc::clone(&self.ahead.shared);
+        while let Some((document, entry)) = self.ahead.queue.pop()? {
             let row = shared.index.pieces().of_document(document)?;
             let only_text = (row.len() == 1).then(|| shared.index.pieces().text_of(row.start)).transpose()?;
             let mut is_wanted = shared.query.options.every_document;
@@ -97,7 +104,7 @@ impl Search {
                 })?;
             }
             if is_wanted {
-                let entry = entry.map_or_else(|| self.texts.queue.entry(document), Ok)?;
+                let entry = entry.map_or_else(|| self.ahead.queue.entry(document), Ok)?;
                 self.current = Some(document);
                 return Ok(Some(entry));
             }
@@ -113,7 +120,7 @@ impl Search {
     pub fn lines(&mut self, mut take: impl FnMut(&Line) -> ControlFlow<()>) -> Result<Ending> {
         let document =
             self.current.ok_or_else(|| Error::invalid("the search is at no document; call `next_document`"))?;
-        self.run(&Arc::clone(&self.texts.shared), document, &mut take)
+        self.run(&Arc::clone(&self.ahead.shared), document, &mut take)
     }
 
     fn run(&mut self, shared: &Shared, document: u32, take: &mut Take) -> Result<Ending> {
@@ -122,7 +129,7 @@ impl Search {
         match route(shared, row.clone())? {
             Route::Indexed => return self.run_indexed(shared, document, row, take),
             Route::Binary if shared.is_binary(pieces.text(pieces.text_of(row.start)?)?) => {
-                if let Some(nul) = self.texts.found(row.start..row.start + 1)?.early_nul {
+                if let Some(nul) = self.ahead.found(row.start..row.start + 1)?.early_nul {
                     return Ok(Ending { searched: 0, binary_offset: Some(nul.into()) });
                 }
             }
@@ -168,9 +175,12 @@ impl Search {
             if end > len {
                 return Err(pieces.disagree());
             }
-            let feeds_after = if is_last { 0 } else { feeds + index.newlines_before(number, own)? };
-            let is_cut_after = !is_last && !ends_line(index, number, own)?;
-            if !matches!(plan.lead(number), Lead::Nowhere) {
+            let last_line = match is_last {
+                true => LastLine { feeds: 0, is_ended: true },
+                false => index.texts().last_line(number, &mut self.scratch)?,
+            };
+            let (feeds_after, is_cut_after) = (feeds + u64::from(last_line.feeds), !last_line.is_ended);
+            if !matches!(plan.lines.lead(number), Lead::Nowhere) {
                 let check = |reporter: &mut Reporter<_>, at: u64, feeds: u64| -> Result<u64> {
                     let line = reporter.window.line_at(at)?;
                     if query.selector.selects(reporter.window.bytes(line.clone())) {
@@ -182,7 +192,7 @@ impl Search {
                     done = check(&mut reporter, start.max(first), feeds)?;
                 }
                 if done < end && !reporter.is_done {
-                    for (offset, feeds_here, bytes) in self.texts.found(piece..row.end)?.lines() {
+                    for (offset, feeds_here, bytes) in self.ahead.found(piece..row.end)?.lines() {
                         if start + offset >= done && (is_last || bytes.ends_with(b"\n")) {
                             reporter.select(start + offset, feeds + feeds_here + 1, Some(bytes))?;
                         }
@@ -206,13 +216,8 @@ impl Search {
 
 impl std::fmt::Debug for Search {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Search").field("query", &self.texts.shared.query).finish_non_exhaustive()
+        f.debug_struct("Search").field("query", &self.ahead.shared.query).finish_non_exhaustive()
     }
-}
-
-fn ends_line(index: &Index, text: u32, own: u32) -> Result<bool> {
-    let mut last = Vec::new();
-    index.read_text(text, own - 1..own, &mut Stack::default(), &mut last).map(|()| last == b"\n")
 }
 
 fn route(shared: &Shared, row: Range<u32>) -> Result<Route> {
@@ -230,13 +235,13 @@ fn route(shared: &Shared, row: Range<u32>) -> Result<Route> {
 }
 
 /// The findings, and the queue from which they are filled ahead of need.
-struct Texts {
+struct Lookahead {
     shared: Arc<Shared>,
     queue: Queue,
     findings: Findings,
 }
 
-impl Texts {
+impl Lookahead {
     /// What the first of `wanted` holds. If that is unknown, it is examined along with the pieces
     /// that will be wanted next.
     fn found(&mut self, mut wanted: Range<u32>) -> Result<Arc<Found>> {

@@ -1,7 +1,7 @@
 //! What an index holds, in numbers.
 
 use super::Index;
-use crate::container::{FORMAT_VERSION, Kind};
+use crate::container::Kind;
 use crate::error::Result;
 
 /// The sizes of an index, from [`Index::info`].
@@ -57,13 +57,13 @@ impl Index {
         }
         let (pieces, stored) = (self.pieces(), sections.iter().find(|section| section.name == Kind::Stored.name()));
         Ok(Info {
-            format: FORMAT_VERSION,
+            format: self.container().version(),
             documents: self.document_count(),
             other_entries: self.other_list()?.len(),
             text_bytes: pieces.text_bytes(),
             distinct_bytes: pieces.distinct_bytes(),
             index_bytes: self.container().len(),
-            rules: self.segments().map(|segment| Ok(u64::from(segment.grammar()?.rules()))).sum::<Result<u64>>()?,
+            rules: self.texts().rules()?,
             segments: pieces.segment_count().into(),
             stored_documents: pieces.stored_documents(),
             stored_bytes: stored.map_or(0, |section| section.bytes),

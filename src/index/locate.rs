@@ -3,14 +3,11 @@
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use memchr::memmem::Finder;
-
 use super::Index;
-use super::scan::scan;
 use super::seams::Seams;
 use crate::catalog::TextUses;
 use crate::error::Result;
-use crate::search::{Climb, Pattern};
+use crate::layout::{Pattern, TextHit, TextHits};
 use crate::succinct::accelerated;
 
 /// Where a pattern starts. Occurrences are ordered by document, then by offset.
@@ -28,11 +25,7 @@ impl Index {
     /// a frequent pattern costs little more than a rare one.
     pub fn count(&self, pattern: impl AsRef<[u8]>) -> Result<u64> {
         let pattern = self.pattern(pattern.as_ref())?;
-        let mut total = self.count_in_segments(&pattern)?;
-        for text in self.pieces().stored()? {
-            let found = self.scan_stored(text, &Finder::new(pattern.bytes()))?.len() as u64;
-            total = total.saturating_add(found * self.uses()?.of_text(text)?.len() as u64);
-        }
+        let total = self.texts().count(&pattern)?;
         Ok(total.saturating_add(Seams::new(self, pattern.bytes()).map_or(Ok(0), |mut seams| seams.count())?))
     }
 
@@ -56,7 +49,7 @@ impl Index {
             index: self,
             uses: self.uses()?,
             seams: Seams::new(self, pattern.bytes()).map(Box::new),
-            hits: Some(self.text_hits(pattern, true)?),
+            hits: Some(self.texts().hits(pattern)),
             current: (0..0, 0),
             next_seam: 0,
             recent: vec![None; REMEMBERED],
@@ -70,75 +63,12 @@ impl Index {
         Pattern::new(folded.as_deref().unwrap_or(bytes), &self.shape().order)
     }
 
-    /// The occurrences that need no scanning: all but those in stored texts and across seams.
-    pub(crate) fn count_in_segments(&self, pattern: &Pattern) -> Result<u64> {
-        self.segments().try_fold(0u64, |total, segment| Ok(total.saturating_add(segment.searcher()?.count(pattern)?)))
-    }
-
-    pub(super) fn scan_stored(&self, text: u32, finder: &Finder) -> Result<Vec<u32>> {
-        let bytes = self.stored(text - self.pieces().stored()?.start, 0..self.full_len(text)?)?;
-        Ok(scan(finder, bytes, self.pieces().text(text)?.len as usize).collect())
-    }
-
-    pub(crate) fn text_hits(&self, pattern: Pattern, with_stored: bool) -> Result<TextHits<'_>> {
-        let stored = if with_stored { self.pieces().stored()? } else { 0..0 };
-        Ok(TextHits { index: self, pattern, next_segment: 0, climb: None, stored, found: Vec::with_capacity(32) })
-    }
-
     #[inline(always)]
     pub(super) fn occurrence(&self, uses: &TextUses, piece: u32, offset: u32) -> Result<Occurrence> {
         Ok(Occurrence {
             document: uses.document(piece)?.into(),
             offset: self.pieces().start(piece)? + u64::from(offset),
         })
-    }
-}
-
-/// The occurrences that start in the own bytes of a text and end within its overlap, once for each
-/// text however many pieces have it.
-pub(crate) struct TextHits<'a> {
-    index: &'a Index,
-    pattern: Pattern,
-    next_segment: u32,
-    /// The segment being listed, and its first text.
-    climb: Option<(Climb<'a>, u32)>,
-    stored: Range<u32>,
-    /// The hits that are found and not yet given.
-    found: Vec<(u32, u32)>,
-}
-
-impl TextHits<'_> {
-    /// The next text and offset, in no particular order.
-    #[inline(always)]
-    pub fn next(&mut self) -> Result<Option<(u32, u32)>> {
-        loop {
-            match self.found.pop() {
-                Some((text, offset)) if offset >= self.index.pieces().text(text)?.len => {}
-                None if self.find_more()? => {}
-                hit => return Ok(hit),
-            }
-        }
-    }
-
-    /// False if nothing is left to search. Some of what it finds may start in an overlap.
-    #[inline(never)]
-    fn find_more(&mut self) -> Result<bool> {
-        if let Some((climb, first)) = &mut self.climb {
-            climb.fill(&mut self.found)?;
-            self.found.iter_mut().for_each(|hit| hit.0 = first.saturating_add(hit.0));
-            if self.found.is_empty() {
-                self.climb = None;
-            }
-        } else if let Some(segment) = self.index.segment(self.next_segment) {
-            self.climb = Some((segment.searcher()?.climb(&self.pattern)?, segment.texts()?.start));
-            self.next_segment += 1;
-        } else if let Some(text) = self.stored.next() {
-            let offsets = self.index.scan_stored(text, &Finder::new(self.pattern.bytes()))?;
-            self.found.extend(offsets.into_iter().map(|offset| (text, offset)));
-        } else {
-            return Ok(false);
-        }
-        Ok(true)
     }
 }
 
@@ -178,7 +108,7 @@ impl Occurrences<'_> {
                 return Ok(());
             } else if let Some(text_use) = self.current.0.next() {
                 self.ready.push(index.occurrence(uses, uses.piece(text_use)?, self.current.1)?);
-            } else if let Some((text, offset)) = hits.found.pop() {
+            } else if let Some(TextHit { text, offset }) = hits.found.pop() {
                 let recent = match &mut self.recent[text as usize % REMEMBERED] {
                     Some(recent) if recent.text == text => recent,
                     other => {

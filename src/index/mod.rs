@@ -2,32 +2,26 @@
 
 mod entries;
 mod info;
-mod lazy;
 mod locate;
+mod open;
 mod read;
-mod scan;
 mod seams;
-pub(crate) mod segment;
 mod sorted;
 mod verify;
 
-use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 pub use entries::Entries;
 pub use info::{Info, SectionSize};
 pub use locate::{Occurrence, Occurrences};
-pub(crate) use read::Place;
 pub use read::Reader;
 pub use sorted::SortedOccurrences;
 
-use self::lazy::Lazy;
-use self::segment::Segment;
 use crate::catalog::{Cursor, EntryList, Pieces, TextUses};
-use crate::container::{Container, FEATURE_FASTA, Kind, Region};
+use crate::container::{Container, FEATURE_FASTA};
 use crate::error::{ErrorKind, Result};
-use crate::grammar::Shape;
-use crate::succinct::Packed;
+use crate::layout::{Base, Shape, Texts};
+use crate::lazy::Lazy;
 
 /// An open index. It is `Send` and `Sync`, and a clone is a cheap handle to the same mapping.
 ///
@@ -55,50 +49,17 @@ pub struct Index(Arc<Parts>);
 /// Each part that reading a document does not need opens on first use, so that damage to it does
 /// not stand in the way of a rescue.
 struct Parts {
-    container: Container,
-    shape: Shape,
-    pieces: Pieces,
-    uses: Lazy<TextUses>,
+    texts: Texts,
     documents: Lazy<EntryList>,
     others: Lazy<EntryList>,
     document_cursor: Mutex<Cursor>,
-    segments: Box<[segment::Parts]>,
-    stored_spans: Lazy<Packed>,
-    stored: Box<[Lazy<Region>]>,
 }
 
 impl Index {
-    /// Maps the index at `path`.
-    ///
-    /// Lyndex replaces a file only by renaming a new one over it, which an open index outlives.
-    /// Another program must not change or truncate the file in place while it is open.
-    pub fn open(path: impl AsRef<Path>) -> Result<Index> {
-        Index::new(Container::open(path.as_ref())?)
-    }
-
-    /// Opens a copy of the bytes of an index file.
-    pub fn from_bytes(bytes: &[u8]) -> Result<Index> {
-        Index::new(Container::from_bytes(bytes)?)
-    }
-
     pub(crate) fn new(container: Container) -> Result<Index> {
-        let shape = Shape::open(&container.section(Kind::Shape, 0)?)?;
-        let pieces = Pieces::open(&|kind| container.section(kind, 0))?;
-        if pieces.segment_count() != container.parts(Kind::Symbols) {
-            return Err(container.section(Kind::SegmentTexts, 0)?.malformed("it disagrees with the section table"));
-        }
-        Ok(Index(Arc::new(Parts {
-            segments: (0..pieces.segment_count()).map(|_| Default::default()).collect(),
-            stored: (0..container.parts(Kind::Stored)).map(|_| Lazy::default()).collect(),
-            container,
-            shape,
-            pieces,
-            uses: Lazy::default(),
-            documents: Lazy::default(),
-            others: Lazy::default(),
-            document_cursor: Mutex::default(),
-            stored_spans: Lazy::default(),
-        })))
+        let texts = Texts::open(container)?;
+        let (documents, others) = (Lazy::default(), Lazy::default());
+        Ok(Index(Arc::new(Parts { texts, documents, others, document_cursor: Mutex::default() })))
     }
 
     /// The number of documents.
@@ -121,29 +82,29 @@ impl Index {
         }
     }
 
+    pub(crate) fn texts(&self) -> &Texts {
+        &self.0.texts
+    }
+
+    pub(crate) fn base(&self) -> &Base {
+        &self.texts().base
+    }
+
     pub(crate) fn container(&self) -> &Container {
-        &self.0.container
+        &self.base().container
     }
 
     pub(crate) fn shape(&self) -> &Shape {
-        &self.0.shape
+        &self.base().shape
     }
 
     pub(crate) fn pieces(&self) -> &Pieces {
-        &self.0.pieces
+        &self.base().pieces
     }
 
     #[inline]
     pub(crate) fn uses(&self) -> Result<&TextUses> {
-        self.0.uses.get(|| TextUses::open(&|kind| self.container().section(kind, 0), self.pieces().document_count()))
-    }
-
-    pub(crate) fn segment(&self, number: u32) -> Option<Segment<'_>> {
-        self.0.segments.get(number as usize).map(|parts| Segment { index: self, number, parts })
-    }
-
-    pub(crate) fn segments(&self) -> impl Iterator<Item = Segment<'_>> {
-        (0..).map_while(|number| self.segment(number))
+        self.base().uses()
     }
 }
 

@@ -6,11 +6,10 @@ use std::ops::Range;
 
 use memchr::memmem::{self, Finder};
 
-use super::scan::scan;
 use super::{Index, Reader};
 use crate::catalog::Text;
 use crate::error::Result;
-use crate::grammar::Stack;
+use crate::layout::scan;
 
 /// This much of the text at a seam must be in the pattern before more of it is read.
 const SAMPLE_BYTES: u32 = 64;
@@ -73,7 +72,7 @@ impl<'a> Seams<'a> {
         }
         let (mut bytes, mut offsets) = (Vec::new(), Vec::new());
         let sample = text.len - 1..text.len + SAMPLE_BYTES.min(index.shape().overlap);
-        index.read_text(number, sample, &mut Stack::default(), &mut bytes)?;
+        index.texts().read(number, sample, &mut self.reader.scratch, &mut bytes)?;
         if memmem::find(self.finder.needle(), &bytes).is_some() {
             bytes.clear();
             let skipped = (window.start - pieces.start(piece)?) as u32;

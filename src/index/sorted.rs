@@ -7,24 +7,23 @@ use std::iter::FusedIterator;
 
 use memchr::memmem::Finder;
 
-use super::scan::scan;
 use super::seams::Seams;
 use super::{Index, Occurrence, Reader};
 use crate::error::Result;
-use crate::search::Pattern;
+use crate::layout::{Pattern, TextHit, scan};
 
 /// So many occurrences are always sorted, and up to `MOST_SORTED` if they are sparse.
 const ALWAYS_SORTED: u64 = 1 << 17;
 const MOST_SORTED: u64 = 1 << 21;
 /// Occurrences are sparse if they lie this many bytes apart.
 const SPARSE: u64 = 1 << 10;
-/// After scanning this much in vain, it pays to ask the grammar which texts hold an occurrence.
+/// After scanning this much in vain, it pays to ask the layout which texts hold an occurrence.
 const FRUITLESS_BYTES: u64 = 8 << 20;
 
 enum Plan {
     /// The texts and offsets, sorted, and the pieces to visit, last first.
     Sorted {
-        hits: Vec<(u32, u32)>,
+        hits: Vec<TextHit>,
         pieces: Vec<u32>,
     },
     Scanned {
@@ -58,12 +57,10 @@ impl Index {
     pub(crate) fn sorting_at_most(&self, most: u64, bytes: &[u8]) -> Result<SortedOccurrences<'_>> {
         let pattern = self.pattern(bytes)?;
         let seams = Seams::new(self, pattern.bytes());
-        let plan = if self.count_in_segments(&pattern)? <= most {
-            self.sorted_plan(self.pattern(bytes)?, seams.is_some())?
-        } else {
+        let plan = self.sorted_plan(self.pattern(bytes)?, most, seams.is_some())?.unwrap_or_else(|| {
             let is_barren = vec![false; self.pieces().text_count() as usize];
             Plan::Scanned { next_piece: 0, reader: Box::new(self.reader()), is_barren, fruitless: 0 }
-        };
+        });
         Ok(SortedOccurrences {
             index: self,
             finder: Finder::new(pattern.bytes()).into_owned(),
@@ -75,18 +72,21 @@ impl Index {
         })
     }
 
-    fn sorted_plan(&self, pattern: Pattern, with_seams: bool) -> Result<Plan> {
-        let (uses, mut found) = (self.uses()?, self.text_hits(pattern, false)?);
-        let mut hits = Vec::new();
+    /// None if there are more than `most` hits.
+    fn sorted_plan(&self, pattern: Pattern, most: u64, with_seams: bool) -> Result<Option<Plan>> {
+        if self.texts().estimate(&pattern)? > most {
+            return Ok(None);
+        }
+        let (uses, mut found, mut hits) = (self.uses()?, self.texts().hits(pattern), Vec::new());
         while let Some(hit) = found.next()? {
-            hits.push(hit);
-            if hits.len() as u64 > MOST_SORTED {
-                return Err(self.pieces().disagree());
+            if hits.len() as u64 == most {
+                return Ok(None);
             }
+            hits.push(hit);
         }
         hits.sort_unstable();
         let mut pieces = Vec::new();
-        for text in hits.chunk_by(|a, b| a.0 == b.0).map(|run| run[0].0).chain(self.pieces().stored()?) {
+        for text in hits.chunk_by(|a, b| a.text == b.text).map(|run| run[0].text) {
             uses.of_text(text)?.try_for_each(|text_use| uses.piece(text_use).map(|piece| pieces.push(piece)))?;
             if pieces.len() > self.pieces().piece_count() as usize {
                 return Err(self.pieces().disagree());
@@ -97,17 +97,14 @@ impl Index {
         }
         pieces.sort_unstable_by(|a, b| b.cmp(a));
         pieces.dedup();
-        Ok(Plan::Sorted { hits, pieces })
+        Ok(Some(Plan::Sorted { hits, pieces }))
     }
 
-    /// Marks each text of a segment in which `pattern` does not occur.
+    /// Marks the texts in which `pattern` cannot occur.
     fn mark_barren(&self, pattern: &Pattern, is_barren: &mut [bool]) -> Result<()> {
-        for segment in self.segments() {
-            let holders = segment.searcher()?.climb(pattern)?.texts()?;
-            for (text, number) in segment.texts()?.zip(0..) {
-                is_barren[text as usize] |= holders.binary_search(&number).is_err();
-            }
-        }
+        let mut holds = vec![false; is_barren.len()];
+        self.texts().mark_holders(pattern, &mut holds)?;
+        is_barren.iter_mut().zip(holds).for_each(|(is_barren, holds)| *is_barren |= !holds);
         Ok(())
     }
 }
@@ -126,10 +123,9 @@ impl SortedOccurrences<'_> {
         let (Some(piece), Some(plan)) = (piece, &mut self.plan) else { return Ok(false) };
         let text = pieces.text_of(piece)?;
         let mut offsets: Vec<u32> = match plan {
-            Plan::Sorted { .. } if pieces.stored()?.contains(&text) => index.scan_stored(text, &self.finder)?,
             Plan::Sorted { hits, .. } => {
-                let from = hits.partition_point(|hit| hit.0 < text);
-                hits[from..].iter().take_while(|hit| hit.0 == text).map(|hit| hit.1).collect()
+                let from = hits.partition_point(|hit| hit.text < text);
+                hits[from..].iter().take_while(|hit| hit.text == text).map(|hit| hit.offset).collect()
             }
             Plan::Scanned { is_barren, .. } if is_barren[text as usize] => Vec::new(),
             Plan::Scanned { reader, is_barren, fruitless, .. } => {

@@ -7,10 +7,9 @@ use zstd::zstd_safe::CParameter;
 
 use super::chunks::{ChunkReader, ChunkWriter};
 use super::damaged;
-use crate::catalog::{Text, varint};
+use crate::catalog::{MAX_TEXT, Text, varint};
 use crate::container::Region;
 use crate::error::{Error, Result};
-use crate::grammar::MAX_TEXT;
 
 /// Writes one zstd frame of the body.
 pub(super) struct BodyWriter<'a> {
@@ -48,7 +47,7 @@ impl<'a> BodyWriter<'a> {
 
     pub fn section(&mut self, section: &Region) -> Result<()> {
         section.scalars().into_iter().chain([section.len() as u64]).try_for_each(|value| self.number(value))?;
-        self.out.write_all(section.all_bytes()?).map_err(Error::output)
+        self.out.write_all(&section.all_bytes()?).map_err(Error::output)
     }
 
     pub fn finish(self) -> Result<ChunkWriter<'a>> {

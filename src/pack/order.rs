@@ -1,6 +1,6 @@
 //! Puts versions of one file next to one another, so that they meet within zstd's window.
 
-use crate::catalog::Layout;
+use crate::catalog::PieceTables;
 use crate::error::Result;
 use crate::index::Index;
 
@@ -14,17 +14,17 @@ fn family(name: &[u8]) -> Box<[u8]> {
 }
 
 /// Every text's number, in the order of the pack. Texts move only within their segment.
-pub(super) fn text_order(index: &Index, layout: &Layout) -> Result<Vec<u32>> {
+pub(super) fn text_order(index: &Index, tables: &PieceTables) -> Result<Vec<u32>> {
     // The piece comes before the document, since one version of a file can outgrow the window.
-    let mut keys = vec![None; layout.texts.len()];
-    for (entry, texts) in index.documents()?.zip(layout.documents()) {
+    let mut keys = vec![None; tables.texts.len()];
+    for (entry, texts) in index.documents()?.zip(tables.documents()) {
         let entry = entry?;
         for (piece, &text) in texts.iter().enumerate() {
             keys[text as usize].get_or_insert_with(|| (family(&entry.name), piece, entry.number));
         }
     }
-    let mut order: Vec<u32> = (0..layout.texts.len() as u32).collect();
-    for ends in layout.segment_texts.windows(2) {
+    let mut order: Vec<u32> = (0..tables.texts.len() as u32).collect();
+    for ends in tables.segment_texts.windows(2) {
         order[ends[0] as usize..ends[1] as usize].sort_unstable_by_key(|&text| &keys[text as usize]);
     }
     Ok(order)

@@ -7,7 +7,7 @@ use super::body::BodyWriter;
 use super::chunks::ChunkWriter;
 use super::header::{Header, WINDOW_LOGS};
 use super::order::text_order;
-use crate::catalog::Layout;
+use crate::catalog::PieceTables;
 use crate::container::{Destination, Kind, PACK_MAGIC};
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::{Index, Reader};
@@ -49,12 +49,12 @@ impl Index {
         };
         out.write_all(&header.encode()).map_err(Error::output)?;
 
-        let (layout, mut reader) = (self.pieces().layout()?, self.reader());
-        let order = text_order(self, &layout)?;
+        let (tables, mut reader) = (self.pieces().tables()?, self.reader());
+        let order = text_order(self, &tables)?;
         let mut body = BodyWriter::new(ChunkWriter::new(out, header.checksum()), LEVEL, header.window_log)?;
-        self.write_catalog(&layout, &order, &mut body)?;
+        self.write_catalog(&tables, &order, &mut body)?;
         body.number(self.pieces().segment_count())?;
-        for segment in self.segments() {
+        for segment in self.texts().full_segments() {
             let (tuning, texts) = (segment.searcher()?.tuning(), segment.texts()?);
             body.number(tuning.base)?;
             for number in [tuning.sample_bits, tuning.low_bits, segment.grammar()?.rules()] {
@@ -64,7 +64,7 @@ impl Index {
         }
 
         let mut body = BodyWriter::new(body.finish()?, STORED_LEVEL, header.window_log)?;
-        let (counts, mut first) = (self.stored_counts()?, self.pieces().stored()?.start as usize);
+        let (counts, mut first) = (self.texts().stored().texts_per_section()?, self.pieces().stored()?.start as usize);
         body.number(counts.len() as u64)?;
         for count in counts {
             self.write_texts(&order[first..][..count as usize], &mut reader, &mut body)?;
@@ -73,7 +73,7 @@ impl Index {
         Ok(header.encode().len() as u64 + body.finish()?.finish().map_err(Error::output)?)
     }
 
-    fn write_catalog(&self, layout: &Layout, order: &[u32], body: &mut BodyWriter) -> Result<()> {
+    fn write_catalog(&self, tables: &PieceTables, order: &[u32], body: &mut BodyWriter) -> Result<()> {
         // The entries are copied still compressed. No zstd release promises the bytes of another.
         let notes = self.is_fasta().then_some(Kind::Notes);
         for kind in [Kind::Shape, Kind::Documents, Kind::OtherEntries].into_iter().chain(notes) {
@@ -83,7 +83,7 @@ impl Index {
         order.iter().zip(0..).for_each(|(&text, place)| places[text as usize] = place);
         body.number(order.len() as u64)?;
         body.number(self.document_count())?;
-        for texts in layout.documents() {
+        for texts in tables.documents() {
             body.number(texts.len() as u64)?;
             texts.iter().try_for_each(|&text| body.number(places[text as usize]))?;
         }

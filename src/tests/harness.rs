@@ -6,9 +6,9 @@ use fastrand::Rng;
 
 use super::collections::Documents;
 use crate::build::Scale;
-use crate::grammar::Shape;
+use crate::layout::Shape;
+use crate::layout::full::search::Tuning;
 use crate::lyndon::Order;
-use crate::search::Tuning;
 use crate::{BuildOptions, Builder, Index, Occurrence, Result};
 
 /// Options under which a few kilobytes have folded runs, pieces, seams and stored texts.

@@ -140,7 +140,10 @@ fn a_tall_grammar_is_read_and_its_lines_are_counted_anywhere() {
     for offset in (0..text.len()).step_by(7) {
         let end = text.len().min(offset + 9);
         assert_eq!(index.read(1199, offset as u64..end as u64).unwrap(), text[offset..end]);
-        assert_eq!(index.newlines_before(tallest, offset as u32).unwrap(), offset.div_ceil(5) as u64);
+        assert_eq!(
+            index.texts().newlines_before(tallest, offset as u32, &mut Default::default()).unwrap(),
+            offset.div_ceil(5) as u64
+        );
     }
 }
 
@@ -154,7 +157,10 @@ fn line_feeds_are_counted_before_any_offset() {
         let index = index_of(&named([bytes.clone()]), options);
         for offset in (0..=bytes.len()).step_by(13) {
             let expected = bytes[..offset].iter().filter(|&&byte| byte == b'\n').count();
-            assert_eq!(index.newlines_before(0, offset as u32).unwrap(), expected as u64);
+            assert_eq!(
+                index.texts().newlines_before(0, offset as u32, &mut Default::default()).unwrap(),
+                expected as u64
+            );
         }
     }
 }

@@ -15,7 +15,7 @@ use fastrand::Rng;
 use super::collections::{Documents, counter, named, noise, runs};
 use super::harness::{file_of, plain};
 use crate::build::Scale;
-use crate::grammar::Shape;
+use crate::layout::Shape;
 use crate::{BuildOptions, Index, Pack, Result};
 
 /// A few documents, and an index of them with every kind of part: several segments, pieces,

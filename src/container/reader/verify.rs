@@ -1,25 +1,11 @@
 //! Accounts for every byte of a container, so that a sound file is the only one with its contents.
 
 use super::{Container, RELEASED_BYTES};
+use crate::container::Kind;
 use crate::container::layout::{BLOCK, HEADER_LEN, Row};
 use crate::container::region::block_is_intact;
 use crate::container::writer::archive_tail;
-use crate::container::{FEATURE_FASTA, Kind};
 use crate::error::{Error, Result};
-
-/// Where a section comes in a file: the shape, each segment, the stored texts, the tables of
-/// pieces, and the entries.
-fn position(kind: Kind, part: u32) -> (u8, u32, u16) {
-    let group = match kind {
-        Kind::Shape => 0,
-        _ if kind.in_segment() => 1,
-        Kind::Stored => 2,
-        Kind::StoredSpans => 3,
-        Kind::Documents | Kind::OtherEntries | Kind::Notes => 5,
-        _ => 4,
-    };
-    (group, part, kind as u16)
-}
 
 impl Container {
     /// Tests every checksum, and that sections and zero padding fill the file exactly.
@@ -49,23 +35,16 @@ impl Container {
         }
         rows.sort_by_key(|row| row.offset);
         let known = rows.iter().filter_map(|row| Some((Kind::from_number(row.kind)?, row)));
-        if let Some((kind, row)) = known.clone().find(|(kind, row)| !row.required || row.part >= self.due(*kind)) {
+        if let Some((kind, row)) = known
+            .clone()
+            .find(|(kind, row)| !row.required || row.part >= kind.due(&self.header, |kind| self.parts(kind)))
+        {
             return Err(self.bad_table(&format!("{} does not belong in it as listed", kind.label(row.part))));
         }
-        if !known.map(|(kind, row)| position(kind, row.part)).is_sorted() {
+        if !known.map(|(kind, row)| kind.position(row.part)).is_sorted() {
             return Err(self.bad_table("its sections are out of order"));
         }
         Ok(rows)
-    }
-
-    /// How many sections of a kind the file should have.
-    fn due(&self, kind: Kind) -> u32 {
-        match kind {
-            _ if kind.in_segment() => self.parts(Kind::Symbols),
-            Kind::Stored => self.parts(kind),
-            Kind::Notes => u32::from(self.features() & FEATURE_FASTA != 0),
-            _ => 1,
-        }
     }
 
     fn verify_section(&self, row: &Row, bytes: &[u8]) -> Result<()> {

@@ -5,17 +5,18 @@ use std::path::Path;
 
 use super::Pack;
 use crate::build::{Assembler, BuildOptions, Scale};
-use crate::catalog::Layout;
+use crate::catalog::PieceTables;
 use crate::container::{Container, FEATURE_FASTA, Region};
 use crate::error::{Error, ErrorKind, Result};
-use crate::grammar::{Full, Shape};
 use crate::index::{Index, Info};
+use crate::layout::Shape;
+use crate::layout::full::grammar::NoRoom;
+use crate::layout::full::search::Tuning;
 use crate::limits;
 use crate::pack::body::BodyReader;
 use crate::pack::chunks::ChunkReader;
 use crate::pack::damaged;
 use crate::pack::header::Header;
-use crate::search::Tuning;
 
 /// The memory for each, in all the tables that writing and checking the index hold at once.
 const TEXT_BYTES: u64 = 96;
@@ -76,7 +77,7 @@ impl Rebuilder<'_> {
         let shape = Shape::open(&self.body.section(MOST_SHAPE_BYTES, |_| Ok(()))?)?;
         let (documents, others) = (self.section()?, self.section()?);
         let notes = (self.header.features & FEATURE_FASTA != 0).then(|| self.section()).transpose()?;
-        let layout = self.pieces()?;
+        let tables = self.pieces()?;
 
         let scale = Scale { shape, stored_section: usize::MAX, ..Scale::default() };
         let mut out = Assembler::new(file, output, &scale)?;
@@ -90,7 +91,7 @@ impl Rebuilder<'_> {
             return Err(self.body.damaged("it has fewer texts than it states"));
         }
         self.body.finish()?;
-        for texts in layout.documents() {
+        for texts in tables.documents() {
             out.push_document(texts.iter().map(|&text| self.numbers[text as usize]));
         }
         out.finish_with(&documents, &others, notes.as_ref())
@@ -109,27 +110,27 @@ impl Rebuilder<'_> {
     }
 
     /// The texts of each document, numbered as in the pack.
-    fn pieces(&mut self) -> Result<Layout> {
+    fn pieces(&mut self) -> Result<PieceTables> {
         let texts = self.body.number("the number of texts", limits::PIECES.max)?;
         let documents = self.body.number("the number of documents", limits::ENTRIES.max)?;
-        let mut layout = Layout::default();
+        let mut tables = PieceTables::default();
         for _ in 0..documents {
-            let most = limits::PIECES.max - layout.piece_texts.len() as u64;
+            let most = limits::PIECES.max - tables.piece_texts.len() as u64;
             let pieces = self.body.number("the number of pieces", most)?;
             self.hold(DOCUMENT_BYTES + PIECE_BYTES * pieces)?;
             for _ in 0..pieces {
-                layout.piece_texts.push(self.body.number("the number of a text", limits::PIECES.max)? as u32);
+                tables.piece_texts.push(self.body.number("the number of a text", limits::PIECES.max)? as u32);
             }
-            layout.document_pieces.push(layout.piece_texts.len() as u32);
+            tables.document_pieces.push(tables.piece_texts.len() as u32);
         }
         let is_too_high = |&text: &u32| u64::from(text) >= texts;
-        if texts > layout.piece_texts.len() as u64 || layout.piece_texts.iter().any(is_too_high) {
+        if texts > tables.piece_texts.len() as u64 || tables.piece_texts.iter().any(is_too_high) {
             return Err(self.body.damaged("its documents disagree with the number of texts"));
         }
         self.hold(TEXT_BYTES * texts)?;
         self.weights = vec![0; texts as usize];
-        layout.piece_texts.iter().for_each(|&text| self.weights[text as usize] += 1);
-        if self.weights.contains(&0) { Err(self.body.damaged("a text is in no document")) } else { Ok(layout) }
+        tables.piece_texts.iter().for_each(|&text| self.weights[text as usize] += 1);
+        if self.weights.contains(&0) { Err(self.body.damaged("a text is in no document")) } else { Ok(tables) }
     }
 
     fn texts_left(&self) -> u64 {
@@ -149,10 +150,11 @@ impl Rebuilder<'_> {
         let (mut parser, mut texts, mut bytes) = (shape.reparser(rules as u32), Vec::new(), Vec::new());
         for _ in 0..self.body.count("the number of texts in a segment", self.texts_left())? {
             let text = self.body.text(shape.overlap, &mut bytes)?;
-            parser.push(&bytes, text.len as usize).map_err(|Full| too_many(&self.body))?;
+            parser.push(&bytes, text.len as usize).map_err(|NoRoom| too_many(&self.body))?;
             texts.push(text);
         }
-        let (nodes, roots) = parser.finish(&self.weights[self.numbers.len()..]).map_err(|Full| too_many(&self.body))?;
+        let (nodes, roots) =
+            parser.finish(&self.weights[self.numbers.len()..]).map_err(|NoRoom| too_many(&self.body))?;
         self.numbers.extend(out.seal(nodes, &roots, texts.into_iter())?);
         self.check_len(out)
     }

@@ -13,6 +13,7 @@ use grep_searcher::{BinaryDetection, Encoding, Searcher, SearcherBuilder, Sink, 
 use super::collections::{self, Documents, named};
 use super::harness::{index_of, plain, small};
 use crate::grep::{Options, Query, Search, Tuning};
+use crate::layout::Thresholds;
 use crate::{ErrorKind, Index};
 
 #[derive(Debug, PartialEq, Eq)]
@@ -133,10 +134,10 @@ impl Case {
     /// Checks every plan, and returns how many events there are.
     fn check(&self, index: &Index, documents: &Documents) -> usize {
         let (expected, usual) = (self.expected(documents), Tuning::default());
-        let locating = Tuning { rules_per_located: 1, bytes_per_hit: 1, ..usual };
-        let narrowing = Tuning { rules_per_located: u64::MAX, rules_per_narrowing: 1, kept_bytes: 300, ..usual };
-        let scanning =
-            Tuning { rules_per_located: u64::MAX, rules_per_narrowing: u64::MAX, bytes_per_thread: 1, ..usual };
+        let thresholds = |rules_per_located, rules_per_narrowing| Thresholds { rules_per_located, rules_per_narrowing };
+        let locating = Tuning { thresholds: thresholds(1, 4), bytes_per_hit: 1, ..usual };
+        let narrowing = Tuning { thresholds: thresholds(u64::MAX, 1), kept_bytes: 300, ..usual };
+        let scanning = Tuning { thresholds: thresholds(u64::MAX, u64::MAX), bytes_per_thread: 1, ..usual };
         for tuning in [locating, narrowing, scanning] {
             let found = self.found(index, tuning);
             let at = found.iter().zip(&expected).take_while(|(a, b)| a == b).count();

@@ -25,7 +25,7 @@ fn rewritten(file: &[u8], change: impl FnOnce(&mut Sections)) -> Vec<u8> {
     let (mut out, mut bytes) = (tempfile::tempfile().unwrap(), Vec::new());
     let mut writer = ContainerWriter::new(&out, Path::new("forged")).unwrap();
     sections.iter().for_each(|(kind, part, region)| writer.section(*kind, *part, region).unwrap());
-    writer.finish(container.features()).unwrap();
+    writer.finish(container.version(), container.features()).unwrap();
     out.rewind().and_then(|()| out.read_to_end(&mut bytes)).unwrap();
     bytes
 }
@@ -62,7 +62,8 @@ fn the_forger_leaves_a_sound_file_as_it_is() {
 #[test]
 fn cyclic_rules_are_an_error() {
     let file = specimen().1;
-    let last = Index::from_bytes(&file).unwrap().segment(0).unwrap().grammar().unwrap().symbol_count() - 1;
+    let last =
+        Index::from_bytes(&file).unwrap().texts().full_segments().next().unwrap().grammar().unwrap().symbol_count() - 1;
     let forged = with_values(&file, Kind::Symbols, |_| last.into());
     expect_unsound(&forged, "a cycle");
     let error = Index::from_bytes(&forged).unwrap().read(0, ..).unwrap_err();
@@ -115,7 +116,7 @@ fn nothing_can_be_hidden_in_an_index_that_verifies() {
     }
     let longer = rewritten(&file, |sections| {
         let stored = first(sections, Kind::Stored);
-        *stored = Region::new(&[], [stored.all_bytes().unwrap(), b"hidden"].concat());
+        *stored = Region::new(&[], [&stored.all_bytes().unwrap()[..], b"hidden"].concat());
     });
     expect_unsound(&longer, "a longer stored section");
     expect_unsound(&rewritten(&file, |sections| sections.swap(1, 2)), "another order");

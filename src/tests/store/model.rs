@@ -129,7 +129,11 @@ fn in_many_segments_every_history_gives_the_right_answers() {
 /// The rules of each segment, as the file has them.
 fn rules_of(path: &Path) -> Vec<Vec<u8>> {
     let index = Index::open(path).unwrap();
-    index.segments().map(|segment| segment.section(Kind::Symbols).unwrap().all_bytes().unwrap().to_vec()).collect()
+    index
+        .texts()
+        .full_segments()
+        .map(|segment| segment.section(Kind::Symbols).unwrap().all_bytes().unwrap().to_vec())
+        .collect()
 }
 
 #[test]

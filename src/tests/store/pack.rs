@@ -60,7 +60,7 @@ fn catalog_of(file: &[u8]) -> Vec<u8> {
     for kind in [Kind::Shape, Kind::Documents, Kind::OtherEntries] {
         let section = container.section(kind, 0).unwrap();
         put_all(&mut body, &section.scalars());
-        varint::put_bytes(&mut body, section.all_bytes().unwrap());
+        varint::put_bytes(&mut body, &section.all_bytes().unwrap());
     }
     body
 }
@@ -68,7 +68,7 @@ fn catalog_of(file: &[u8]) -> Vec<u8> {
 #[test]
 fn the_body_is_as_the_specification_spells_it() {
     let file = file_of(&named([b"banana".to_vec(), Vec::new(), b"banana".to_vec()]), plain());
-    let tuning = Index::from_bytes(&file).unwrap().segment(0).unwrap().searcher().unwrap().tuning();
+    let tuning = Index::from_bytes(&file).unwrap().texts().full_segments().next().unwrap().searcher().unwrap().tuning();
     let mut body = catalog_of(&file);
     put_all(&mut body, &[1, 3, 1, 0, 0, 1, 0]);
     put_all(&mut body, &[1, tuning.base, tuning.sample_bits.into(), tuning.low_bits.into(), 4, 1, 12]);
@@ -90,7 +90,7 @@ fn entries_from_another_zstd_release_are_kept_as_they_are() {
     let mut new = compressor.compress(&zstd::decode_all(&old[..old.len() - 8]).unwrap()).unwrap();
     new.extend([0, new.len() as u32].map(u32::to_le_bytes).as_flattened());
     let body = body_of(&packed(&file));
-    let at = memchr::memmem::find(&body, old).unwrap();
+    let at = memchr::memmem::find(&body, &old).unwrap();
     let foreign =
         unpack_body(&[&body[..at - 1], &[new.len() as u8], &new, &body[at + old.len()..]].concat(), 0).unwrap();
     assert!(foreign != file);

@@ -1,0 +1,92 @@
+//! Occurrences at the splits that a folded chain no longer spells out.
+//!
+//! A folded point stands for one split before each copy of its word Y. On its *near* side lies a
+//! single Y. On its *far* side lie j more copies and then the plain levels, which start with K
+//! copies. A far part shorter than those K copies matches for every j or for none. A longer one is
+//! itself periodic, and where its period breaks decides j.
+
+use memchr::memmem;
+
+use super::Searcher;
+use super::pattern::Part;
+use super::primary::Primary;
+use super::searcher::{Fold, Point};
+use crate::error::Result;
+use crate::layout::full::grammar::Matcher;
+use crate::lyndon::common_prefix;
+
+impl Searcher {
+    fn repeat_of(&self, point: Point) -> Result<(u32, u32)> {
+        self.repeat(if point.fold == Fold::Left { point.slot.wrapping_sub(1) } else { point.slot })
+    }
+
+    /// The occurrences at a folded point that matches, unless its far part is a long one.
+    pub(super) fn in_every_copy(&self, point: Point, left: usize, right: usize) -> Result<Option<Primary>> {
+        let (period, copies) = self.repeat_of(point)?;
+        let far = if point.fold == Fold::Left { right } else { left };
+        let is_short = far < self.plain_levels as usize * period as usize;
+        Ok(is_short.then(|| at_copies(point, left, period, 0..copies)))
+    }
+
+    /// Adds the occurrences whose far part holds K copies or more.
+    pub(super) fn periodic_primaries(
+        &self,
+        left: Part,
+        right: Part,
+        matcher: &mut Matcher,
+        out: &mut Vec<Primary>,
+    ) -> Result<()> {
+        let levels = self.plain_levels as usize;
+        let mut points = Vec::new();
+        for (fold, near, far) in [(Fold::Left, left, right), (Fold::Right, right, left)] {
+            for (period, extent) in powers(far.bytes(), near.len, levels) {
+                let power = far.at_most(levels * period);
+                let (left_part, right_part) = if fold == Fold::Left { (near, power) } else { (power, near) };
+                self.matching_points(left_part, right_part, matcher, &mut points)?;
+                for &point in points.iter().filter(|point| point.fold == fold) {
+                    let (stored_period, copies) = self.repeat_of(point)?;
+                    if stored_period as usize != period {
+                        continue;
+                    }
+                    let mut matched = |part| match fold {
+                        Fold::Left => self.compare::<false>(point, part, matcher).map(|(matched, _)| matched),
+                        _ => self.compare::<true>(point, part, matcher).map(|(matched, _)| matched),
+                    };
+                    // The copies must make up what the plain levels lack of the periodic stretch.
+                    let lacking = extent - matched(far.at_most(extent))?;
+                    let first = lacking.div_ceil(period);
+                    let end = if extent == far.len {
+                        copies as usize
+                    } else if lacking.is_multiple_of(period) && matched(far.after(lacking))? == far.len - lacking {
+                        (first + 1).min(copies as usize)
+                    } else {
+                        0
+                    };
+                    if first < end {
+                        out.push(at_copies(point, left.len, period as u32, first as u32..end as u32));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The occurrences that have each number of `copies` between their split and the plain levels.
+fn at_copies(point: Point, split: usize, period: u32, copies: std::ops::Range<u32>) -> Primary {
+    let first = if point.fold == Fold::Left { 1 - i64::from(copies.end) } else { copies.start.into() };
+    Primary { slot: point.slot, shift: first * i64::from(period) - split as i64, copies: copies.len() as u32, period }
+}
+
+/// Each period, of `least` bytes or more, of a primitive word that starts `text` `levels` times
+/// over, and how far that period holds. It takes linear time, for `levels` of four or more.
+fn powers(text: &[u8], least: usize, levels: usize) -> impl Iterator<Item = (usize, usize)> {
+    let most = text.len() / levels;
+    let octaves = std::iter::successors(Some(least), |low| Some(2 * low)).take_while(move |&low| low <= most);
+    octaves.filter_map(move |low| {
+        // Were there two shifts below `2 * low` that repeat this much, neither would be primitive.
+        let period = low + memmem::find(&text[low..text.len().min(5 * low - 1)], &text[..3 * low])?;
+        let extent = period + common_prefix(text, &text[period..]);
+        (extent >= levels * period).then_some((period, extent))
+    })
+}
