@@ -25,8 +25,8 @@ pub(crate) const LAYERS: u32 = 8;
 /// The layers of one input may together give so many bytes, and so many more for each byte read.
 pub(crate) const EXPANSION_ALLOWANCE: u64 = 1 << 30;
 pub(crate) const EXPANSION_RATIO: u64 = 10_000;
-/// The long names, attributes and map of holes of one member of a tar archive.
-pub(crate) const TAR_HEADER_BYTES: u64 = 1 << 20;
+/// One name or other value in the headers of a member of an archive.
+pub(crate) const HEADER_BYTES: u64 = 1 << 20;
 
 impl Limit {
     pub fn check(self, found: u64) -> Result<()> {

@@ -1,5 +1,7 @@
 //! Entries that come and go together: the members of an archive, and the records of a FASTA file.
 
+mod earlier;
+
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::plan::Planned;

@@ -1,5 +1,6 @@
 //! What a build did, and what it met on the way.
 
+use std::collections::HashSet;
 use std::fmt;
 
 use crate::escape::escape_name;
@@ -20,11 +21,16 @@ pub struct Summary {
     /// The compressed files and archives that were kept as they are, for want of
     /// [`decompress`](crate::BuildOptions::decompress).
     pub unopened: u64,
+    /// The packages and other files that [`decompress`](crate::BuildOptions::decompress) kept as they are,
+    /// and [`decompress_all`](crate::BuildOptions::decompress_all) would open.
+    pub unopened_packages: u64,
     /// The documents that look like FASTA and were read as plain text, for want of
     /// [`fasta`](crate::BuildOptions::fasta).
     pub fasta_like: u64,
     /// The notices that [`Builder::take_notices`](crate::Builder::take_notices) has not taken.
     pub notices: Vec<Notice>,
+    /// The origins and names of the files that have been read as parts of a split archive.
+    pub(crate) parts: HashSet<(u64, Vec<u8>)>,
 }
 
 /// Something about one input that the user should hear of. The build went on.
@@ -63,12 +69,26 @@ pub enum NoticeKind {
     DanglingLink,
     /// It is a link to a directory above it, and was recorded as a link.
     LinkLoop,
+    /// Only some of it could be read, for this reason. That much was indexed.
+    Partial(String),
+    /// It is truncated, or an archive without members, as this says. It was left out, and the index
+    /// keeps the copy that it had.
+    Kept(String),
+    /// It is a tar archive without end blocks. All that it holds was indexed.
+    Unended,
+    /// It has so many bytes before or after its archive or compressed data, which were not indexed.
+    Surplus(u64),
+    /// It is a split archive, whose parts, so many, were read as one under this name.
+    Joined(u64),
+    /// An ignore file for this path has a fault, which this names. Its other rules were applied.
+    IgnoreFile(String),
 }
 
 impl Notice {
     /// Whether data that should be in the index is not. The program then exits with status 2.
     pub fn is_error(&self) -> bool {
-        matches!(self.kind, NoticeKind::Unreadable(_) | NoticeKind::NameTaken | NoticeKind::Occupied)
+        use NoticeKind::*;
+        matches!(self.kind, Unreadable(_) | NameTaken | Occupied | Partial(_) | Kept(_))
     }
 }
 
@@ -89,6 +109,14 @@ impl fmt::Display for Notice {
             NoticeKind::Changed => "changed while it was read; add it again for its latest contents",
             NoticeKind::DanglingLink => "the link leads nowhere; recorded as a link",
             NoticeKind::LinkLoop => "the link leads to a directory above it; recorded as a link",
+            NoticeKind::Partial(reason) => return write!(f, "indexed as far as it can be read: {reason}"),
+            NoticeKind::Kept(reason) => return write!(f, "left out: {reason}"),
+            NoticeKind::Unended => "the tar archive has no end blocks; its members are whole, but it may have had more",
+            NoticeKind::Surplus(bytes) => {
+                return write!(f, "the bytes outside its archive or compressed data are not indexed: {bytes} in all");
+            }
+            NoticeKind::Joined(parts) => return write!(f, "a split archive; its {parts} parts were read as one"),
+            NoticeKind::IgnoreFile(fault) => return write!(f, "an ignore file does not apply in full: {fault}"),
         })
     }
 }

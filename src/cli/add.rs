@@ -18,7 +18,7 @@ pub struct Args {
     /// The index to change
     index: PathBuf,
     /// A directory, a file, or - for standard input
-    #[arg(value_name = "PATH", required = true)]
+    #[arg(value_name = "PATH", required_unless_present = "files_from")]
     paths: Vec<PathBuf>,
     #[command(flatten)]
     input: InputFlags,
@@ -28,6 +28,9 @@ pub fn run(args: Args) -> Outcome {
     let mut session = Session::start(Builder::update, &args.index, args.input.options()?)?;
     session.add_inputs(&args.paths, &args.input)?;
     session.finish(|summary| {
+        if summary.added + summary.unchanged == 0 {
+            args.input.advise_on_nothing();
+        }
         let removed = if summary.removed > 0 { format!(", {} removed", summary.removed) } else { String::new() };
         format!("{} added, {} unchanged{removed}; now ", summary.added, summary.unchanged)
     })

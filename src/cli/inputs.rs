@@ -1,5 +1,8 @@
 //! The inputs of `build` and `add`: their flags, reading them, and advice on them.
 
+mod list;
+
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::io;
 use std::path::{Component, Path, PathBuf};
@@ -18,9 +21,22 @@ pub struct InputFlags {
     /// Index what symbolic links point to, instead of recording the links
     #[arg(short = 'L', long)]
     follow: bool,
-    /// Index what gzip, zstd, xz and bzip2 files hold, and the members of tar and zip archives
-    #[arg(short = 'z', long)]
-    decompress: bool,
+    /// Index what gzip, zstd, xz and bzip2 files hold, and the members of tar and zip archives; with -zz also
+    /// deb, rpm, cpio, 7z, lz4, lzma, lzip, Z, brotli, and a zip after a prefix
+    #[arg(short = 'z', long, action = clap::ArgAction::Count)]
+    decompress: u8,
+    /// Leave out .git, and what git's and ripgrep's ignore files name
+    #[arg(long)]
+    gitignore: bool,
+    /// Also take the paths in FILE, one a line; - is standard input
+    #[arg(long, value_name = "FILE")]
+    files_from: Vec<PathBuf>,
+    /// The paths of --files-from each end with a NUL byte, as those of `find -print0` do
+    #[arg(short = '0', long, requires = "files_from")]
+    null: bool,
+    /// Let an input that holds nothing replace data in the index
+    #[arg(long)]
+    pub allow_empty: bool,
     /// Read FASTA files, compressed or not, and make each record a document FILE/ID
     #[arg(long)]
     fasta: bool,
@@ -39,9 +55,21 @@ pub struct InputFlags {
 impl InputFlags {
     pub fn options(&self) -> Outcome<BuildOptions> {
         let options = self.resources.options().globs(self.globs.compile()?);
-        let options = options.follow_links(self.follow).decompress(self.decompress).fasta(self.fasta);
-        let options = options.index_incompressible(self.index_incompressible);
+        let options = options.follow_links(self.follow).gitignore(self.gitignore).fasta(self.fasta);
+        let options = options.decompress(self.decompress > 0).decompress_all(self.decompress > 1);
+        let options = options.index_incompressible(self.index_incompressible).allow_empty(self.allow_empty);
         Ok(source_date()?.into_iter().fold(options, BuildOptions::latest_time))
+    }
+
+    /// Points to the flags that may be why no file was taken.
+    pub fn advise_on_nothing(&self) {
+        if self.globs.compile().is_ok_and(|globs| !globs.is_empty()) {
+            warn(
+                "no file was taken; check the globs of -g: one with a / must match a name from its start, as `ls` prints it",
+            );
+        } else if self.gitignore {
+            warn("no file was taken; check what --gitignore leaves out");
+        }
     }
 }
 
@@ -56,26 +84,44 @@ impl Session {
     pub fn add_inputs(&mut self, paths: &[PathBuf], flags: &InputFlags) -> Outcome<()> {
         // A mistyped path should fail now, and not after an hour's work on the others.
         for path in paths.iter().filter(|path| !is_dash(path)) {
-            path.symlink_metadata().map_err(|error| Failure::at(path, error))?;
+            // The library reaches a path that is too long for this call.
+            if let Some(error) =
+                path.symlink_metadata().err().filter(|error| error.kind() != io::ErrorKind::InvalidFilename)
+            {
+                let is_forbidden = error.kind() == io::ErrorKind::PermissionDenied;
+                let remedy = if is_forbidden { "run as a user who may enter its directory" } else { "check the path" };
+                return Err(Failure::at(path, format_args!("{error} while looking it up; {remedy}")));
+            }
         }
-        if paths.iter().filter(|path| is_dash(path)).count() > 1 {
+        if paths.iter().chain(&flags.files_from).filter(|path| is_dash(path)).count() > 1 {
             return Err(Failure::new("standard input can be read only once; give - once"));
+        }
+        let mut listed = Vec::new();
+        for file in &flags.files_from {
+            listed.append(&mut list::read(file, flags.null)?);
         }
         let stdin_name = name_of(Path::new(&flags.stdin_name));
         let holds_stdin_name = |path: &PathBuf| {
             let exists = |rest: &Path| rest == Path::new("") || path.join(rest).symlink_metadata().is_ok();
             !is_dash(path) && stdin_name.strip_prefix(name_of(path)).is_ok_and(exists)
         };
-        if paths.iter().any(|path| is_dash(path)) && paths.iter().any(holds_stdin_name) {
+        if paths.iter().any(|path| is_dash(path)) && paths.iter().chain(&listed).any(holds_stdin_name) {
             return Err(Failure::at(&stdin_name, "standard input would take this file's name; give --stdin-name"));
         }
-        self.bar.measure(paths.to_vec());
-        for path in paths {
+        // A list may name both a directory and all that is in it.
+        if listed.is_empty() {
+            self.bar.measure(paths.to_vec());
+        }
+        for path in inner_links_first(paths) {
             if is_dash(path) {
                 self.add_stdin(flags.stdin_name.as_encoded_bytes())?;
             } else {
                 self.builder.add_path(path)?;
             }
+            self.show_notices();
+        }
+        for path in listed {
+            self.builder.add_listed(path)?;
             self.show_notices();
         }
         Ok(())
@@ -89,6 +135,16 @@ impl Session {
         }
         Ok(())
     }
+}
+
+/// A named link is followed. If the walk of a named directory met it first, `add` would try to put the link
+/// itself in the place of what it led to the last time.
+fn inner_links_first(paths: &[PathBuf]) -> Vec<&PathBuf> {
+    let names: HashSet<_> = paths.iter().map(|path| name_of(path)).collect();
+    let mut paths: Vec<_> = paths.iter().collect();
+    let is_inner = |path: &Path| name_of(path).ancestors().skip(1).any(|above| names.contains(above));
+    paths.sort_by_cached_key(|path| !(is_inner(path) && path.components().as_path().is_symlink()));
+    paths
 }
 
 /// The name that `path` gets in an index.
@@ -114,6 +170,10 @@ pub fn remark(summary: &Summary) -> String {
 
 /// Warns of inputs that another flag would have read better.
 pub fn advise(summary: &Summary) {
+    if summary.unopened_packages > 0 {
+        let files = counted(summary.unopened_packages, "file");
+        warn(format_args!("{files} kept whole in a format that -z does not open; use -zz to look inside"));
+    }
     if summary.fasta_like > 0 {
         let files = counted(summary.fasta_like, "file");
         warn(format_args!("{files} looked like FASTA; use --fasta to match across line wraps and letter case"));

@@ -1,120 +1,135 @@
 //! Decompresses a stream of any number of frames, with any zero padding after each.
 
-use std::io::{self, BufRead, Read};
+#[cfg(feature = "more-formats")]
+mod brotli;
+mod frame;
+mod lz4;
+mod lzma;
+mod lzw;
 
-use bzip2::bufread::BzDecoder;
-use flate2::bufread::GzDecoder;
-use liblzma::bufread::XzDecoder;
-use liblzma::stream::Stream;
+use std::io::{self, Read};
 
-use super::meter::{damaged, explained};
-use super::sniff::Codec;
+#[cfg(feature = "more-formats")]
+pub(super) use brotli::is_brotli;
+use frame::Frame;
 
-/// Skips the zeros that fill a tape block, and returns whether anything follows them.
-pub(super) fn skip_padding(input: &mut impl BufRead) -> io::Result<bool> {
-    loop {
-        let bytes = input.fill_buf()?;
-        match bytes.iter().take_while(|&&byte| byte == 0).count() {
-            0 => return Ok(!bytes.is_empty()),
-            zeros => input.consume(zeros),
-        }
-    }
+use super::fault::{Fault, Kind, blame, is_passed_up, too_much_memory, truncated};
+use super::lookahead::Lookahead;
+
+#[cfg(not(feature = "more-formats"))]
+pub(super) fn is_brotli(head: &[u8]) -> bool {
+    str::from_utf8(head).is_err_and(|error| error.error_len().is_some())
 }
 
-enum Frame<R: BufRead> {
-    Gzip(Box<GzDecoder<R>>),
-    Zstd(zstd::Decoder<'static, R>),
-    Xz(XzDecoder<R>),
-    Bzip2(BzDecoder<R>),
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Codec {
+    Gzip,
+    Zstd,
+    Xz,
+    Bzip2,
+    Lz4,
+    Lzma,
+    Lzip,
+    Compress,
+    Brotli,
+    // The rest occur only inside archives. A size is that of the text, where no mark ends it.
+    Deflate,
+    Deflate64,
+    ZipLzma { size: Option<u64> },
+    ZipPpmd { size: u64 },
 }
 
-impl<R: BufRead> Frame<R> {
-    fn open(codec: Codec, input: R, window_bytes: u64) -> io::Result<Frame<R>> {
-        Ok(match codec {
-            Codec::Gzip => Frame::Gzip(Box::new(GzDecoder::new(input))),
-            Codec::Zstd => {
-                let mut decoder = zstd::Decoder::with_buffer(input)?.single_frame();
-                decoder.window_log_max(window_bytes.ilog2().min(usize::BITS - 2).min(31))?;
-                Frame::Zstd(decoder)
-            }
-            Codec::Xz => Frame::Xz(XzDecoder::new_stream(input, Stream::new_stream_decoder(window_bytes, 0)?)),
-            Codec::Bzip2 => Frame::Bzip2(BzDecoder::new(input)),
-        })
-    }
-
-    fn reader(&mut self) -> &mut dyn Read {
+impl Codec {
+    fn format(self) -> &'static str {
         match self {
-            Frame::Gzip(decoder) => decoder,
-            Frame::Zstd(decoder) => decoder,
-            Frame::Xz(decoder) => decoder,
-            Frame::Bzip2(decoder) => decoder,
+            Codec::Gzip => "gzip data",
+            Codec::Zstd => "zstd data",
+            Codec::Xz => "xz data",
+            Codec::Bzip2 => "bzip2 data",
+            Codec::Lz4 => "lz4 data",
+            Codec::Lzma => "lzma data",
+            Codec::Lzip => "lzip data",
+            Codec::Compress => "compress data",
+            Codec::Brotli => "brotli data",
+            Codec::Deflate | Codec::Deflate64 | Codec::ZipLzma { .. } | Codec::ZipPpmd { .. } => "member's data",
         }
     }
 
-    fn is_bgzip(&self) -> bool {
-        let Frame::Gzip(decoder) = self else { return false };
-        decoder.header().and_then(|header| header.extra()).is_some_and(|extra| extra.starts_with(b"BC\x02\0"))
-    }
-
-    fn close(self) -> R {
-        match self {
-            Frame::Gzip(decoder) => decoder.into_inner(),
-            Frame::Zstd(decoder) => decoder.finish(),
-            Frame::Xz(decoder) => decoder.into_inner(),
-            Frame::Bzip2(decoder) => decoder.into_inner(),
-        }
+    /// Whether `next`, which is four bytes unless the input ends, starts another frame.
+    fn goes_on(self, next: &[u8]) -> bool {
+        let is_skippable = matches!(next, [0x50..=0x5f, 0x2a, 0x4d, 0x18]);
+        let magics: &[&[u8]] = match self {
+            Codec::Zstd | Codec::Lz4 if is_skippable => return true,
+            Codec::Gzip => &[b"\x1f\x8b"],
+            Codec::Zstd => &[b"\x28\xb5\x2f\xfd"],
+            Codec::Xz => &[b"\xfd7zX"],
+            Codec::Bzip2 => &[b"BZh"],
+            Codec::Lz4 => &[b"\x04\x22\x4d\x18", lz4::LEGACY_MAGIC],
+            Codec::Lzma => &[b"\x5d\0\0"],
+            Codec::Lzip => &[b"LZIP"],
+            _ => &[],
+        };
+        !next.is_empty() && magics.iter().any(|magic| next.starts_with(magic) || magic.starts_with(next))
     }
 }
 
-pub(super) struct Decoder<R: BufRead> {
+/// It stops before any bytes that start no frame, and leaves them in its input.
+pub(super) struct Decoder<'s, 'a> {
     codec: Codec,
     /// The most memory that a frame may ask for.
     window_bytes: u64,
-    frame: Option<Frame<R>>,
+    /// One of these two has the input, until the end.
+    input: Option<&'s mut Lookahead<'a>>,
+    frame: Option<Frame<'s, 'a>>,
     is_frame_empty: bool,
 }
 
-impl<R: BufRead> Decoder<R> {
-    pub fn new(codec: Codec, input: R, window_bytes: u64) -> io::Result<Decoder<R>> {
-        Ok(Decoder { codec, window_bytes, frame: Some(Frame::open(codec, input, window_bytes)?), is_frame_empty: true })
+impl<'s, 'a> Decoder<'s, 'a> {
+    pub fn new(codec: Codec, input: &'s mut Lookahead<'a>, window_bytes: u64) -> Decoder<'s, 'a> {
+        Decoder { codec, window_bytes, input: Some(input), frame: None, is_frame_empty: true }
     }
 
-    fn read_frames(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        while let Some(mut frame) = self.frame.take_if(|_| !into.is_empty()) {
-            let len = frame.reader().read(into)?;
-            if len > 0 {
-                (self.frame, self.is_frame_empty) = (Some(frame), false);
-                return Ok(len);
-            }
-            let (must_go_on, mut input) = (frame.is_bgzip() && !self.is_frame_empty, frame.close());
-            if skip_padding(&mut input)? {
-                *self = Decoder::new(self.codec, input, self.window_bytes)?;
-            } else if must_go_on {
-                return Err(io::Error::other("bgzip's end marker is missing"));
-            }
+    /// Words a decoder's failure. One that comes when it has asked for more than there is means a cut.
+    fn explain(&self, error: io::Error, is_exhausted: bool) -> io::Error {
+        // The zstd crate gives its reasons only as text.
+        let text = error.to_string();
+        if text.contains("memory limit reached") || text.contains("requires too much memory") {
+            too_much_memory(self.window_bytes)
+        } else if text.contains("Dictionary mismatch") || text.contains("DictionaryNotSupported") {
+            Fault::new(Kind::Refused, "it was compressed with a separate dictionary").into()
+        } else if is_exhausted && !is_passed_up(&error) {
+            truncated(self.codec.format())
+        } else {
+            blame(self.codec.format(), error)
         }
-        Ok(0)
     }
 }
 
-impl<R: BufRead> Read for Decoder<R> {
+impl Read for Decoder<'_, '_> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        self.read_frames(into).map_err(|error| {
-            // The zstd crate gives its reasons only as text.
-            let text = error.to_string();
-            if text.contains("memory limit reached") || text.contains("requires too much memory") {
-                let most = self.window_bytes >> 20;
-                return explained(format!(
-                    "decompressing it takes over {most}M; raise --memory, or decompress it first"
-                ));
+        while !into.is_empty() {
+            if let Some(input) = self.input.take() {
+                let frame = Frame::open(self.codec, input, self.window_bytes);
+                (self.frame, self.is_frame_empty) = (Some(frame.map_err(|error| self.explain(error, false))?), true);
             }
-            let format = match self.codec {
-                Codec::Gzip => "gzip data",
-                Codec::Zstd => "zstd data",
-                Codec::Xz => "xz data",
-                Codec::Bzip2 => "bzip2 data",
-            };
-            damaged(format, error)
-        })
+            let Some(frame) = &mut self.frame else { break };
+            let read = frame.reader().read(into);
+            if let Ok(len @ 1..) = read {
+                self.is_frame_empty = false;
+                return Ok(len);
+            }
+            let must_go_on = frame.is_bgzip() && !self.is_frame_empty;
+            let Some(input) = self.frame.take().map(Frame::close) else { break };
+            read.map_err(|error| self.explain(error, input.is_exhausted))?;
+            input.skip_zeros()?;
+            if self.codec.goes_on(input.peek(4)?) {
+                self.input = Some(input);
+            } else if must_go_on {
+                return Err(
+                    Fault::new(Kind::Truncated, "the gzip data is truncated: bgzip's end marker is missing").into()
+                );
+            }
+        }
+        Ok(0)
     }
 }

@@ -1,15 +1,36 @@
 //! Turns paths and streams into entries for a [`Builder`](crate::Builder).
 //!
-//! `walk` finds the files and `file` opens them. `unpack` takes the layers off each one, with the
-//! help of `sniff`, `decode`, `tar`, `zip` and `records`, within the limits that `meter` keeps.
+//! | Step | Modules |
+//! |---|---|
+//! | Find the files and open them | `walk`, `ignored`, `disk`, `file`, `split`, `stream` |
+//! | Take the layers off each one | `unpack`, `sniff`, `recognise`, `decode`, `members` |
+//! | Read one format | `tar`, `zip`, `cpio`, `deb`, `rpm`, `sevenz`, `records`, with `time` |
+//! | Hold bytes, and bound them | `lookahead`, `source`, `checked`, `meter` |
+//! | Say what went wrong, and decide what is kept | `fault`, `flawed` |
 
+mod checked;
+mod cpio;
+mod deb;
 mod decode;
+mod disk;
+mod fault;
 mod file;
+mod flawed;
+mod ignored;
+mod lookahead;
+mod members;
 mod meter;
+mod recognise;
 mod records;
+mod rpm;
+#[cfg(feature = "more-formats")]
+mod sevenz;
 mod sniff;
+mod source;
+mod split;
 mod stream;
 mod tar;
+mod time;
 mod unpack;
 mod walk;
 mod zip;

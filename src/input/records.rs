@@ -2,7 +2,8 @@
 
 use std::io::{BufReader, Read};
 
-use super::unpack::{BUFFER_BYTES, Item, Unpacker};
+use super::lookahead::BUFFER_BYTES;
+use super::unpack::{Item, Unpacker};
 use crate::build::{Group, Planned};
 use crate::catalog::EntryKind;
 use crate::error::Result;

@@ -17,10 +17,12 @@ impl Builder {
 
     /// As [`add_bytes`](Builder::add_bytes), for what `reader` gives, however long, within the
     /// memory budget. If the reader fails, or gives a damaged archive or bad FASTA, the error is
-    /// [`ErrorKind::Input`](crate::ErrorKind::Input) and nothing is added.
+    /// [`ErrorKind::Input`](crate::ErrorKind::Input) and nothing is added. What can be read of a
+    /// truncated archive is added, with a [`Notice`](crate::Notice), unless the index has a copy.
     pub fn add_reader(&mut self, name: impl AsRef<[u8]>, reader: impl Read, metadata: Metadata) -> Result<()> {
         let name = name::accept(name.as_ref())?;
         let is_matched = self.options.globs.admits_last_part(&name, false);
-        self.add_input(&Item { name, metadata, layers: 0, is_wanted: true, is_matched }, 0, reader, None)
+        let item = Item { is_wanted: true, ..Item::new(name, metadata, is_matched) };
+        self.add_input(&item, 0, |builder| builder.unpack(&item, reader, None))
     }
 }

@@ -1,121 +1,171 @@
 //! Reads the members of a tar archive, or of several that follow one another.
+//!
+//! The tar crate stops at a volume label, splits pax values at line feeds and misreads pax's sparse
+//! members, so the headers are parsed here.
 
-use std::cell::Cell;
-use std::io::{self, BufRead, Read};
-use std::time::{Duration, SystemTime};
+mod extensions;
+mod header;
+mod sparse;
 
-use tar::{Archive, Entry, EntryType};
+use std::io::{self, BufRead};
 
-use super::decode::skip_padding;
-use super::meter::{damaged, explained};
-use super::unpack::{Item, Member, Unpacker};
-use crate::build::Group;
-use crate::catalog::Metadata;
+use extensions::Extensions;
+pub(super) use header::starts_archive;
+use header::{BLOCK, Header};
+use sparse::Sparse;
+
+use super::fault::{Fault, Kind, refused, truncated};
+use super::lookahead::{Lookahead, Part, until_nul};
+use super::members::{Archive, Member, check_header, metadata};
+use super::time;
+use super::unpack::Unpacker;
+use crate::build::NoticeKind;
 use crate::error::Result;
-use crate::limits::TAR_HEADER_BYTES;
 
 const FORMAT: &str = "tar archive";
 
-/// The archive's bytes, with the checks that the tar crate leaves out.
-struct Guard<'a, R> {
-    input: R,
-    /// How much more may be read. The crate holds a member's headers in memory, whatever their size.
-    allowance: &'a Cell<u64>,
-    /// A failure is repeated, so that it counts against the archive and not just one member.
-    failure: Option<String>,
+fn padding(len: u64) -> u64 {
+    len.wrapping_neg() % BLOCK as u64
 }
 
-impl<R: Read> Read for Guard<'_, R> {
-    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        if let Some(failure) = &self.failure {
-            return Err(explained(failure));
-        }
-        let error = match self.input.read(into) {
-            // A whole archive ends with a block of zeros, past which the crate does not read.
-            Ok(0) if !into.is_empty() => damaged(FORMAT, io::Error::other("it ends early")),
-            Ok(len) if len as u64 > self.allowance.get() => {
-                explained(format!("a member's headers pass the limit of {TAR_HEADER_BYTES} bytes; unpack it first"))
+fn peek_header(input: &mut Lookahead) -> io::Result<Option<Header>> {
+    Ok(input.peek(BLOCK)?.first_chunk().and_then(Header::parse))
+}
+
+/// Skips blocks up to the next header. Returns how many bytes that took, and whether there is one.
+fn seek_header(input: &mut Lookahead) -> io::Result<(u64, bool)> {
+    let mut skipped = 0;
+    while peek_header(input)?.is_none() {
+        match input.peek(BLOCK)?.len() {
+            0 => return Ok((skipped, false)),
+            len => {
+                input.consume(len);
+                skipped += len as u64;
             }
-            Ok(len) => {
-                self.allowance.set(self.allowance.get() - len as u64);
-                return Ok(len);
-            }
-            Err(error) => error,
-        };
-        self.failure = Some(error.to_string());
-        self.read(into)
-    }
-}
-
-fn from_epoch(is_before: bool, distance: Duration) -> Option<SystemTime> {
-    if is_before { SystemTime::UNIX_EPOCH.checked_sub(distance) } else { SystemTime::UNIX_EPOCH.checked_add(distance) }
-}
-
-/// A pax time: seconds, with an optional sign and fraction.
-fn parse_time(text: &str) -> Option<SystemTime> {
-    let unsigned = text.trim_start_matches('-');
-    let (seconds, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-    let fraction = Duration::from_nanos(format!("{fraction:0<9.9}").parse().ok()?);
-    from_epoch(text.starts_with('-'), Duration::from_secs(seconds.parse().ok()?).checked_add(fraction)?)
-}
-
-/// A member's metadata, and whether it is sparse in the pax way, which the crate would misread.
-fn describe(entry: &mut Entry<impl Read>) -> io::Result<(Metadata, bool)> {
-    let metadata = entry.header().mode().into_iter().fold(Metadata::default(), Metadata::mode);
-    // GNU tar writes a time before 1970 in two's complement.
-    let seconds = entry.header().mtime().ok().map(u64::cast_signed);
-    let mut time = seconds.and_then(|seconds| from_epoch(seconds < 0, Duration::from_secs(seconds.unsigned_abs())));
-    let mut is_pax_sparse = false;
-    for extension in entry.pax_extensions()?.into_iter().flatten().flatten() {
-        is_pax_sparse |= extension.key_bytes().starts_with(b"GNU.sparse.");
-        if extension.key_bytes() == b"mtime" {
-            time = extension.value().ok().and_then(parse_time).or(time);
         }
     }
-    Ok((time.into_iter().fold(metadata, Metadata::modified), is_pax_sparse))
+    Ok((skipped, true))
 }
 
 impl Unpacker<'_> {
-    pub fn read_tar(&mut self, item: &Item, input: &mut impl BufRead, group: &mut Group) -> Result<()> {
-        let failure = |error| item.error(damaged(FORMAT, error));
-        // Reading to the very end also has a decompressor below compare its checksum.
+    pub fn read_tar(&mut self, archive: &mut Archive, input: &mut Lookahead) -> Result<()> {
+        let item = archive.item;
+        let failure = |error| item.error(error);
+        let (mut global, mut next) = (Extensions::default(), Extensions::default());
+        let mut is_member_due = false;
         loop {
-            let allowance = &Cell::new(TAR_HEADER_BYTES);
-            let mut archive = Archive::new(Guard { input: &mut *input, allowance, failure: None });
-            for entry in archive.entries().map_err(failure)? {
-                let mut entry = entry.map_err(failure)?;
-                allowance.set(u64::MAX);
-                self.read_tar_member(item, &mut entry, group)?;
-                io::copy(&mut self.meter.expansion(entry), &mut io::sink()).map_err(failure)?;
-                allowance.set(TAR_HEADER_BYTES);
-            }
-            if !skip_padding(input).map_err(failure)? {
+            let Some(header) = peek_header(input).map_err(failure)? else {
+                if is_member_due && input.peek(BLOCK).map_err(failure)?.len() < BLOCK {
+                    return Err(failure(truncated(FORMAT)));
+                }
+                (next, is_member_due) = (Extensions::default(), false);
+                if self.cross_gap(archive, input).map_err(failure)? {
+                    continue;
+                }
                 return Ok(());
+            };
+            input.consume(BLOCK);
+            if !matches!(header.kind(), b'L' | b'K' | b'x' | b'X' | b'g' | b'V' | b'N' | b'A' | b'E') {
+                next.time = next.time.or(global.time);
+                self.read_tar_member(archive, input, &header, std::mem::take(&mut next))?;
+                is_member_due = false;
+                continue;
             }
+            let mut body = input.part(header.size, FORMAT);
+            let name = |body: Part| {
+                check_header(body.left).and_then(|_| body.into_bytes()).map(|bytes| Some(until_nul(&bytes).to_vec()))
+            };
+            match header.kind() {
+                b'L' => next.long_path = name(body).map_err(failure)?,
+                b'K' => next.long_target = name(body).map_err(failure)?,
+                b'x' | b'X' | b'g' => {
+                    let extensions = if header.kind() == b'g' { &mut global } else { &mut next };
+                    if !extensions.read_pax(&mut body, self.most_extents()).map_err(failure)? {
+                        archive.note(Fault::damaged(FORMAT, "a pax header is malformed"));
+                    }
+                    body.skip().map_err(failure)?;
+                }
+                // A volume's label, an old list of renamings, and Solaris's access lists and attributes.
+                _ => body.skip().map_err(failure)?,
+            }
+            is_member_due |= matches!(header.kind(), b'L' | b'K' | b'x' | b'X');
+            input.part(padding(header.size), FORMAT).skip().map_err(failure)?;
         }
     }
 
-    fn read_tar_member(&mut self, item: &Item, entry: &mut Entry<impl Read>, group: &mut Group) -> Result<()> {
-        let kind = entry.header().entry_type();
-        // These describe the archive: git's commit, or a tape's label.
-        if matches!(kind.as_byte(), b'g' | b'x' | b'V') {
-            return Ok(());
+    /// A map of holes is held while its member is read.
+    fn most_extents(&self) -> usize {
+        self.builder.spare_bytes() / 64
+    }
+
+    /// Passes what stands where a header should, and returns whether a header follows it.
+    fn cross_gap(&mut self, archive: &mut Archive, input: &mut Lookahead) -> io::Result<bool> {
+        let block = input.peek(BLOCK)?;
+        let is_blank = block.iter().all(|&byte| byte == 0);
+        match block.len() {
+            0 => archive.note(Fault::new(Kind::Unended, "the tar archive has no end blocks and may be truncated")),
+            1..BLOCK if !is_blank => return Err(truncated(FORMAT)),
+            _ => {}
         }
-        let (metadata, is_pax_sparse) = describe(entry).map_err(|error| item.error(damaged(FORMAT, error)))?;
-        let (path, target) =
-            (entry.path_bytes().into_owned(), entry.link_name_bytes().unwrap_or_default().into_owned());
-        let (meter, mut with_holes) = (self.meter, None);
-        let member = match kind {
-            _ if is_pax_sparse => Member::Unreadable(explained("a sparse member of a pax archive; unpack it first")),
-            EntryType::Directory => Member::Directory,
-            EntryType::Symlink => Member::Symlink(target),
-            EntryType::Link => Member::HardLink(target),
-            EntryType::Char | EntryType::Block | EntryType::Fifo => Member::Special,
-            EntryType::GNUSparse => Member::File(with_holes.insert(meter.expansion(entry))),
-            // So old archives and GNU's incremental ones mark a directory.
-            _ if path.ends_with(b"/") && (entry.size() == 0 || kind.as_byte() == b'D') => Member::Directory,
-            _ => Member::File(entry),
+        let zeros = if is_blank { input.skip_zeros()? } else { 0 };
+        if peek_header(input)?.is_some() {
+            return Ok(true);
+        }
+        // A single block of zeros may be a header that was wiped. Two are the end.
+        let (skipped, is_found) = if zeros >= 2 * BLOCK as u64 {
+            (input.skip_rest()?, false)
+        } else {
+            let mut rest = input.part(padding(zeros), FORMAT);
+            let aligning = rest.skip().map_or(0, |()| padding(zeros));
+            seek_header(input).map(|(skipped, is_found)| (aligning + skipped, is_found))?
         };
-        self.add_member(item, group, &path, metadata, member)
+        if is_found || !is_blank {
+            archive.note(Fault::damaged(FORMAT, "a header is wrong, and its member is lost"));
+        } else if skipped > 0 {
+            self.builder.notice(&archive.item.name, NoticeKind::Surplus(skipped));
+        }
+        Ok(is_found)
+    }
+
+    fn read_tar_member(
+        &mut self,
+        archive: &mut Archive,
+        input: &mut Lookahead,
+        header: &Header,
+        mut extensions: Extensions,
+    ) -> Result<()> {
+        let item = archive.item;
+        let failure = |error| item.error(error);
+        let (path, target) = extensions.names(header);
+        let metadata = metadata(header.mode(), extensions.time.or_else(|| time::unix(header.seconds()?)));
+        let (kind, mut size) = (header.kind(), extensions.size.unwrap_or(header.size));
+        // So old archives and GNU's incremental ones mark a directory.
+        let is_directory = matches!(kind, b'5' | b'D') || path.ends_with(b"/") && matches!(kind, 0 | b'0' | b'7');
+        // Some writers give links and directories a size and no data.
+        if size > 0 && (matches!(kind, b'1'..=b'6') || is_directory && kind != b'D') {
+            let is_blank = input.peek(BLOCK).map_err(failure)?.iter().all(|&byte| byte == 0);
+            if is_blank || kind == b'5' || peek_header(input).map_err(failure)?.is_some() {
+                size = 0;
+            }
+        }
+        if kind == b'S' {
+            extensions.holes.read_old(header, input, self.most_extents()).map_err(failure)?;
+        }
+        let (mut body, mut with_holes) = (input.part(size, FORMAT), None);
+        let member = match kind {
+            _ if is_directory => Member::Directory,
+            b'1' => Member::HardLink(target),
+            b'2' => Member::Symlink(target),
+            b'3' | b'4' | b'6' => Member::Special,
+            b'M' => Member::Unreadable(refused("it starts in another volume", "unpack the volumes with `tar -M`")),
+            _ if extensions.holes.is_used() => match Sparse::open(extensions.holes, &mut body, self.most_extents()) {
+                Ok(sparse) => Member::File(with_holes.insert(self.meter.expansion(sparse))),
+                Err(error) => Member::Unreadable(error),
+            },
+            _ => Member::File(&mut body),
+        };
+        self.add_member(archive, &path, metadata, member)?;
+        drop(with_holes);
+        body.skip().and_then(|()| input.part(padding(size), FORMAT).skip()).map_err(failure)
     }
 }

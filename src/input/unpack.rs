@@ -1,26 +1,32 @@
 //! Reads one input into a group of entries, taking off its layers as the options allow.
 
-use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io::{self, Read};
 
-use super::decode::Decoder;
-use super::meter::{Meter, explained};
-use super::sniff::{self, Format, HEAD_BYTES};
-use crate::build::{Builder, Group, NoticeKind, Planned, fill};
-use crate::catalog::{EntryKind, Metadata, name};
-use crate::error::{Error, ErrorKind, Result};
-use crate::escape::escape_name;
+use super::decode::{Codec, Decoder};
+use super::fault::{Fault, Kind, refused};
+use super::flawed::Found;
+use super::lookahead::Lookahead;
+use super::members::Archive;
+use super::meter::Meter;
+use super::recognise::Verdict;
+use super::sniff::{Format, HEAD_BYTES};
+use super::source::Source;
+use crate::build::{Builder, Group, NoticeKind, Planned};
+use crate::catalog::{EntryKind, Metadata};
+use crate::error::{Error, Result};
 use crate::fasta::looks_like_fasta;
-
-pub(super) const BUFFER_BYTES: usize = 1 << 16;
 
 /// An input, or a member of one.
 #[derive(Clone)]
 pub(super) struct Item {
     pub name: Vec<u8>,
     pub metadata: Metadata,
+    /// The size of the file, if it is one on disk.
+    pub size: Option<u64>,
     /// How many layers of compression and archives are around it.
     pub layers: u32,
+    /// Whether a layer of compression has come off it, which its suffix then describes.
+    pub is_decoded: bool,
     /// False if the globs leave it out, unless it is an archive, whose members they may admit.
     pub is_wanted: bool,
     /// Whether the globs admit it or an archive around it, and so all that they do not exclude.
@@ -28,20 +34,14 @@ pub(super) struct Item {
 }
 
 impl Item {
+    /// One that is inside nothing, and is wanted only if the globs admit it.
+    pub fn new(name: Vec<u8>, metadata: Metadata, is_matched: bool) -> Item {
+        Item { name, metadata, size: None, layers: 0, is_decoded: false, is_wanted: is_matched, is_matched }
+    }
+
     pub fn error(&self, source: io::Error) -> Error {
         Error::input(&self.name, source)
     }
-}
-
-/// What a member of an archive is.
-pub(super) enum Member<'a> {
-    File(&'a mut dyn Read),
-    Directory,
-    Symlink(Vec<u8>),
-    /// Another name for the member at this path.
-    HardLink(Vec<u8>),
-    Special,
-    Unreadable(io::Error),
 }
 
 pub(super) struct Unpacker<'a> {
@@ -50,158 +50,145 @@ pub(super) struct Unpacker<'a> {
 }
 
 impl Builder {
-    /// Adds all that an input holds, or on an error none of it. `file` is the same input, if it can seek.
-    pub(super) fn add_input(&mut self, item: &Item, origin: u64, reader: impl Read, file: Option<&File>) -> Result<()> {
+    /// Adds what `read` finds in an input, or on an error none of it.
+    pub(super) fn add_input(
+        &mut self,
+        item: &Item,
+        origin: u64,
+        read: impl FnOnce(&mut Builder) -> Result<Found>,
+    ) -> Result<()> {
         self.replace(&item.name, origin, |builder| {
-            let meter = &Meter::default();
-            Unpacker { builder, meter }.read(item, &mut meter.input(reader), file)
+            let notices = builder.summary.notices.len();
+            let found = read(builder);
+            builder.settle(item, notices, found)
         })
+    }
+
+    /// `source` is the same input as `reader`, if it can seek.
+    pub(super) fn unpack(&mut self, item: &Item, reader: impl Read, source: Option<&Source>) -> Result<Found> {
+        let meter = &Meter::default();
+        Unpacker { builder: self, meter }.read(item, &mut meter.input(reader), source)
     }
 }
 
 impl Unpacker<'_> {
-    fn read(&mut self, item: &Item, reader: &mut dyn Read, file: Option<&File>) -> Result<Group> {
-        let mut head = [0; HEAD_BYTES];
-        let len = fill(reader, &mut head, 0).map_err(|error| item.error(error))?;
-        // A terminal would wait again if it were read past its end.
-        let (head, rest) = (&head[..len], reader.take(if len < HEAD_BYTES { 0 } else { u64::MAX }));
-        let (mut reader, format) = (head.chain(rest), sniff::format(head));
-        let (decompress, fasta) = (self.builder.options.reading.decompress, self.builder.options.fasta);
-        match format {
-            Some(format) if decompress || fasta && matches!(format, Format::Compressed(_)) => {
-                // What was said of the members of a failed archive no longer holds.
-                let notices = self.builder.summary.notices.len();
-                let group = self.open(format, &Item { layers: item.layers + 1, ..item.clone() }, &mut reader, file);
-                group.inspect_err(|_| self.builder.summary.notices.truncate(notices))
+    /// The most memory for the window of one decoder.
+    pub fn window_bytes(&self) -> u64 {
+        4 * self.builder.spare_bytes() as u64
+    }
+
+    pub fn read(&mut self, item: &Item, reader: &mut dyn Read, source: Option<&Source>) -> Result<Found> {
+        let mut input = Lookahead::new(reader);
+        let found = self.read_any(item, &mut input, source);
+        // A cut further out explains whatever this layer has found wrong.
+        match (found, input.cut) {
+            (Ok(found), Some(cut)) if !found.group.is_empty() => Ok(Found { flaw: Some(cut), ..found }),
+            (Err(error), Some(cut)) if Fault::of(&error).is_some_and(|fault| fault.kind != Kind::Refused) => {
+                Err(item.error(cut.into()))
             }
-            _ if !item.is_wanted => Ok(Group::new()),
-            Some(_) if fasta => Err(item.error(explained("not FASTA, but an archive; read its members with -z"))),
-            None if fasta => self.read_records(item, &mut reader),
+            (found, _) => found,
+        }
+    }
+
+    fn read_any(&mut self, item: &Item, input: &mut Lookahead, source: Option<&Source>) -> Result<Found> {
+        let (reading, fasta) = (self.builder.options.reading, self.builder.options.fasta);
+        let opens = |format: Format| {
+            let is_asked = reading.decompress || fasta && matches!(format, Format::Compressed(_));
+            reading.decompress_all || is_asked && format.is_basic()
+        };
+        match self.recognise(item, input, source).map_err(|error| item.error(error))? {
+            Verdict::Is(format) if opens(format) => self.open(format, item, input, source),
+            Verdict::Is(format) => self.read_plain(item, input, Some(format)),
+            Verdict::Plain => self.read_plain(item, input, None),
+            Verdict::NeedsEnd => {
+                let copy = self.spool(item, input).map_err(|error| item.error(error))?;
+                self.read(item, &mut copy.from(0), Some(&copy))
+            }
+        }
+    }
+
+    /// Reads a document, or FASTA records. `closed` is its format, if other options would open it.
+    fn read_plain(&mut self, item: &Item, input: &mut Lookahead, closed: Option<Format>) -> Result<Found> {
+        let group = match closed {
+            _ if !item.is_wanted => Group::new(),
+            Some(format) if self.builder.options.fasta => {
+                let remedy = if format.is_basic() { "read its members with -z" } else { "open it with -zz" };
+                return Err(item.error(refused("not FASTA, but an archive", remedy)));
+            }
+            None if self.builder.options.fasta => self.read_records(item, input)?,
             _ => {
+                let is_fasta = looks_like_fasta(input.peek(HEAD_BYTES).map_err(|error| item.error(error))?);
                 let planned = Planned::new(EntryKind::File, item.metadata);
-                let planned = self.builder.read_contents(&item.name, &mut reader, planned)?;
-                self.builder.summary.unopened += u64::from(format.is_some());
-                self.builder.summary.fasta_like += u64::from(looks_like_fasta(head));
-                self.group_of(&item.name, planned)
+                let planned = self.builder.read_contents(&item.name, input, planned)?;
+                let (summary, reading) = (&mut self.builder.summary, self.builder.options.reading);
+                summary.unopened += u64::from(closed.is_some_and(Format::is_basic));
+                summary.unopened_packages += u64::from(closed.is_some() && reading.decompress);
+                summary.fasta_like += u64::from(is_fasta);
+                self.group_of(&item.name, planned)?
             }
-        }
+        };
+        Ok(Found { group, flaw: None })
     }
 
-    fn open(&mut self, format: Format, item: &Item, reader: &mut dyn Read, file: Option<&File>) -> Result<Group> {
+    fn open(&mut self, format: Format, outer: &Item, input: &mut Lookahead, source: Option<&Source>) -> Result<Found> {
+        let item = &Item { layers: outer.layers + 1, ..outer.clone() };
         self.meter.check_layers(item.layers).map_err(|error| item.error(error))?;
-        let mut reader = BufReader::with_capacity(BUFFER_BYTES, reader);
-        let directory = Planned::new(EntryKind::Directory, item.metadata.mode(0o755));
-        let mut group;
-        match format {
-            Format::Compressed(codec) => {
-                let window_bytes = 4 * self.builder.spare_bytes() as u64;
-                let decoder = Decoder::new(codec, reader, window_bytes).map_err(|error| item.error(error))?;
-                return self.read(item, &mut self.meter.expansion(decoder), None);
-            }
-            Format::Tar => {
-                group = self.group_of(&item.name, directory)?;
-                self.read_tar(item, &mut reader, &mut group)?;
-            }
-            Format::Zip => {
-                group = self.group_of(&item.name, directory)?;
-                self.read_zip(item, &mut reader, file, &mut group)?;
-            }
+        if let Format::Compressed(codec) = format {
+            return self.decode(codec, item, input);
         }
-        Ok(group)
+        let group = self.group_of(&item.name, Planned::new(EntryKind::Directory, item.metadata.mode(0o755)))?;
+        let mut archive = Archive::new(item, group);
+        let ending = match (format, source) {
+            (Format::Tar, _) => self.read_tar(&mut archive, input),
+            (Format::Cpio, _) => self.read_cpio(&mut archive, input),
+            (Format::Deb, _) => self.read_deb(&mut archive, input),
+            (Format::Rpm, _) => self.read_rpm(&mut archive, input),
+            (_, Some(source)) => {
+                if item.layers == 1 {
+                    self.meter.credit(source.len);
+                }
+                self.read_seeking(format, &mut archive, source)
+            }
+            (_, None) => {
+                let copy = self.spool(outer, input).map_err(|error| item.error(error))?;
+                self.read_seeking(format, &mut archive, &copy)
+            }
+        };
+        archive.close(ending)
     }
 
-    fn group_of(&mut self, name: &[u8], planned: Planned) -> Result<Group> {
+    fn read_seeking(&mut self, format: Format, archive: &mut Archive, source: &Source) -> Result<()> {
+        match format {
+            #[cfg(feature = "more-formats")]
+            Format::SevenZ => self.read_7z(archive, source),
+            #[cfg(not(feature = "more-formats"))]
+            Format::SevenZ => Err(archive.item.error(super::fault::not_built("7z"))),
+            _ => self.read_zip(archive, source, format == Format::PrefixedZip),
+        }
+    }
+
+    fn decode(&mut self, codec: Codec, item: &Item, input: &mut Lookahead) -> Result<Found> {
+        let mut text = self.meter.expansion(Decoder::new(codec, input, self.window_bytes()));
+        let found = self.read(&Item { is_decoded: true, ..item.clone() }, &mut text, None)?;
+        drop(text);
+        // What the globs leave out has not been read to its end.
+        if !found.group.is_empty() && found.flaw.as_ref().is_none_or(|flaw| flaw.kind != Kind::Truncated) {
+            self.skip_surplus(item, input)?;
+        }
+        Ok(found)
+    }
+
+    /// Skips and reports whatever follows the end of a format, other than zeros.
+    pub fn skip_surplus(&mut self, item: &Item, input: &mut Lookahead) -> Result<()> {
+        let surplus = input.skip_zeros().and_then(|_| input.skip_rest()).map_err(|error| item.error(error))?;
+        if surplus > 0 {
+            self.builder.notice(&item.name, NoticeKind::Surplus(surplus));
+        }
+        Ok(())
+    }
+
+    pub fn group_of(&mut self, name: &[u8], planned: Planned) -> Result<Group> {
         let mut group = Group::new();
         self.builder.hold(&mut group, name.to_vec(), planned).map(|()| group)
     }
-
-    /// Adds the member at `path` to the `group` of its `archive`, or reports why not.
-    pub fn add_member(
-        &mut self,
-        archive: &Item,
-        group: &mut Group,
-        path: &[u8],
-        metadata: Metadata,
-        member: Member,
-    ) -> Result<()> {
-        let (name, globs) = (member_name(archive, path), &self.builder.options.globs);
-        let is_directory = matches!(member, Member::Directory);
-        let ends = memchr::memchr_iter(b'/', &name).chain([name.len()]).filter(|&end| end > archive.name.len());
-        let is_excluded = { ends }.any(|end| !globs.admits_last_part(&name[..end], true));
-        let is_matched = archive.is_matched || globs.admits_last_part(&name, is_directory);
-        if is_excluded || is_directory && name == archive.name || !is_matched && !matches!(member, Member::File(_)) {
-            return Ok(());
-        }
-        let item = Item { name, metadata, layers: archive.layers, is_wanted: is_matched, is_matched };
-        match self.read_member(archive, group, &item, member) {
-            Ok(entries) => self.join(group, &item.name, entries, is_directory),
-            Err(error) => {
-                let ErrorKind::Input { source, .. } = error.kind() else { return Err(error) };
-                self.builder.notice(&item.name, NoticeKind::Unreadable(source.to_string()));
-            }
-        }
-        self.meter.check().map_err(|error| archive.error(error))
-    }
-
-    fn read_member(&mut self, archive: &Item, group: &Group, item: &Item, member: Member) -> Result<Group> {
-        let refusal = |reason: &dyn std::fmt::Display| item.error(explained(reason.to_string()));
-        name::accept(&item.name).map_err(|error| refusal(&error))?;
-        match member {
-            _ if item.name == archive.name => Err(refusal(&"a member has no name")),
-            Member::File(reader) => self.read(item, reader, None),
-            Member::Directory => self.group_of(&item.name, Planned::new(EntryKind::Directory, item.metadata)),
-            Member::Symlink(target) => {
-                crate::limits::NAME.check(target.len() as u64).map_err(|error| refusal(&error))?;
-                let link = Planned::new(EntryKind::Symlink, item.metadata);
-                self.group_of(&item.name, Planned { extra: target.into(), ..link })
-            }
-            Member::HardLink(target) => {
-                let (target, mut copies) = (member_name(archive, &target), Group::new());
-                if target == archive.name || !group.contains_key(&target) {
-                    return Err(refusal(&format!(
-                        "it is a hard link to {}, which was not read; admit that too",
-                        escape_name(&target)
-                    )));
-                }
-                for (name, planned) in under(group, &target) {
-                    let name = name::accept(&[&item.name, &name[target.len()..]].concat());
-                    self.builder.hold(&mut copies, name.map_err(|error| refusal(&error))?, planned.clone())?;
-                }
-                Ok(copies)
-            }
-            Member::Special => {
-                self.builder.notice(&item.name, NoticeKind::Special);
-                Ok(Group::new())
-            }
-            Member::Unreadable(error) => Err(item.error(error)),
-        }
-    }
-
-    /// Of two members with one name the later stays, as when the archive is unpacked.
-    fn join(&mut self, group: &mut Group, top: &[u8], entries: Group, is_directory: bool) {
-        if !entries.is_empty() && !is_directory && group.contains_key(top) {
-            let replaced: Vec<_> = under(group, top).map(|(name, _)| name.clone()).collect();
-            replaced.iter().for_each(|name| drop(group.remove(name)));
-            self.builder.notice(top, NoticeKind::Superseded);
-        }
-        for (name, planned) in entries {
-            if group.get(&name).is_some_and(|earlier| earlier.kind != EntryKind::Directory) {
-                self.builder.notice(&name, NoticeKind::Superseded);
-            }
-            group.insert(name, planned);
-        }
-    }
-}
-
-/// The path is cleaned on its own, so that no `..` leads out of the archive.
-pub(super) fn member_name(archive: &Item, path: &[u8]) -> Vec<u8> {
-    match &name::clean(path)[..] {
-        [] => archive.name.clone(),
-        path => [&archive.name[..], b"/", path].concat(),
-    }
-}
-
-/// The entry called `top` and those under it.
-fn under<'a>(group: &'a Group, top: &[u8]) -> impl Iterator<Item = (&'a Vec<u8>, &'a Planned)> {
-    group.get_key_value(top).into_iter().chain(group.range([top, b"/"].concat()..[top, &[b'/' + 1]].concat()))
 }

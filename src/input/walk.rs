@@ -1,38 +1,48 @@
 //! Walks a path. Whatever is met is indexed, recorded or reported.
 
-use std::fs;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ffi::OsString;
+use std::fs::Metadata;
 use std::io;
 use std::path::Path;
 
-use walkdir::WalkDir;
-
+use super::disk::{self, bytes_of, origin};
+use super::ignored::Ignored;
 use crate::build::{Builder, Group, NoticeKind, Planned};
-use crate::catalog::{EntryKind, Metadata, name};
+use crate::catalog::{EntryKind, name};
 use crate::error::{Error, Result};
 
-pub(super) fn bytes_of(path: &Path) -> &[u8] {
-    path.as_os_str().as_encoded_bytes()
+/// How the walk came to a path.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Way {
+    /// The caller gave it, so it is followed and the globs do not judge it.
+    Named,
+    /// It is in a list, or under a directory that is. A list often names both.
+    Listed,
+    Met,
 }
 
-/// A number, never zero, that is the same whenever one file is met.
-#[cfg_attr(unix, expect(unused_variables))]
-fn origin(path: &Path, metadata: &fs::Metadata) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    #[cfg(unix)]
-    {
-        use std::os::unix::fs::MetadataExt;
-        (metadata.dev(), metadata.ino()).hash(&mut hasher);
+/// What is at a path, and what the walk takes it for, which differs if a link is followed.
+struct Seen {
+    own: Metadata,
+    followed: io::Result<Metadata>,
+}
+
+impl Seen {
+    fn at(path: &Path, is_followed: bool) -> io::Result<Seen> {
+        let own = disk::metadata(path, false)?;
+        Ok(Seen {
+            followed: if is_followed && own.is_symlink() { disk::metadata(path, true) } else { Ok(own.clone()) },
+            own,
+        })
     }
-    #[cfg(not(unix))]
-    (fs::canonicalize(path).ok(), metadata.is_dir()).hash(&mut hasher);
-    hasher.finish() | 1
+
+    fn is_directory(&self) -> bool {
+        self.followed.as_ref().is_ok_and(Metadata::is_dir)
+    }
 }
 
-/// Whether this is a link with nothing at its end. One whose end is merely forbidden is unreadable.
-fn is_dangling(path: &Path) -> bool {
-    path.is_symlink() && fs::metadata(path).is_err_and(|error| error.kind() != io::ErrorKind::PermissionDenied)
-}
+/// A directory that the walk is in: its origin, and the names still to visit, from the last.
+type Level = (u64, Vec<OsString>);
 
 impl Builder {
     /// Adds a file, or a directory with everything in it, under the name that `path` has without
@@ -43,113 +53,142 @@ impl Builder {
     /// link, and is read to its end if it is a FIFO.
     pub fn add_path(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let root = path.as_ref();
-        fs::symlink_metadata(root).map_err(|error| Error::io(root, error))?;
-        // In name order, versions of one thing are read together and so fall into one segment.
-        let mut walk =
-            WalkDir::new(root).follow_links(self.options.reading.follow_links).sort_by_file_name().into_iter();
-        while let Some(found) = walk.next() {
-            match found {
-                Ok(entry) => {
-                    let is_directory = entry.file_type().is_dir() || (entry.depth() == 0 && entry.path().is_dir());
-                    if !self.visit(entry.path(), entry.depth() == 0, is_directory)? && is_directory {
-                        walk.skip_current_dir();
-                    }
-                }
-                Err(error) => {
-                    let path = error.path().unwrap_or(root);
-                    match error.io_error() {
-                        _ if error.loop_ancestor().is_some() => self.add_unfollowed(path, NoticeKind::LinkLoop)?,
-                        _ if is_dangling(path) => self.add_unfollowed(path, NoticeKind::DanglingLink)?,
-                        Some(cause) => self.unreadable(path, cause),
-                        None => self.unreadable(path, &error),
-                    }
-                }
+        self.walk(root, Seen::at(root, true).map_err(|error| Error::io(root, error))?, Way::Named)
+    }
+
+    /// As [`add_path`](Builder::add_path), for one line of a list such as `find` prints. The path is
+    /// treated as if it had been met in its directory: the globs judge it, a link is followed only with
+    /// [`follow_links`](crate::BuildOptions::follow_links), a FIFO is left out, and a missing file
+    /// gives a [`Notice`](crate::Notice). What has already been added is passed over.
+    pub fn add_listed(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        let (root, name) = (path.as_ref(), name::from_path(path.as_ref()));
+        if memchr::memrchr(b'/', &name).is_some_and(|end| !self.options.globs.admits_entry(&name[..end], true)) {
+            return Ok(());
+        }
+        self.look(root).map_or(Ok(()), |seen| self.walk(root, seen, Way::Listed))
+    }
+
+    pub(super) fn unreadable(&mut self, path: &Path, error: &io::Error, step: &str) {
+        self.notice(bytes_of(path), NoticeKind::Unreadable(disk::explain(error, step)));
+    }
+
+    /// What is at `path`, or a notice unless the globs would leave out a file there.
+    fn look(&mut self, path: &Path) -> Option<Seen> {
+        let seen = Seen::at(path, self.options.reading.follow_links);
+        if let Err(error) = &seen
+            && self.options.globs.admits_last_part(&name::from_path(path), error.kind() != io::ErrorKind::NotFound)
+        {
+            self.unreadable(path, error, "looking it up");
+        }
+        seen.ok()
+    }
+
+    fn walk(&mut self, root: &Path, seen: Seen, way: Way) -> Result<()> {
+        let Some(top) = self.visit(root, seen, way, &[])? else { return Ok(()) };
+        let mut ignored = self.options.reading.gitignore.then(|| Ignored::under(root));
+        let (mut levels, mut directory) = (vec![top], root.to_owned());
+        while let Some((_, names)) = levels.last_mut() {
+            let Some(path) = names.pop().map(|name| directory.join(name)) else {
+                levels.pop();
+                // Popping would also drop a `.` at the end of the root.
+                directory = if levels.len() == 1 { root } else { directory.parent().unwrap_or(root) }.to_owned();
+                continue;
+            };
+            let Some(seen) = self.look(&path) else { continue };
+            if ignored.as_mut().is_some_and(|ignored| ignored.has(root, &path, seen.is_directory(), self)) {
+                continue;
+            }
+            if let Some(level) = self.visit(&path, seen, if way == Way::Named { Way::Met } else { way }, &levels)? {
+                levels.push(level);
+                directory = path;
             }
         }
         Ok(())
     }
 
-    pub(super) fn unreadable(&mut self, path: &Path, reason: &dyn std::fmt::Display) {
-        self.notice(bytes_of(path), NoticeKind::Unreadable(reason.to_string()));
-    }
-
-    /// Adds one thing that the walk met, and returns whether to go into it.
-    fn visit(&mut self, path: &Path, is_root: bool, is_directory: bool) -> Result<bool> {
+    /// Adds one thing that the walk met, and returns its level if it is a directory to go into.
+    fn visit(&mut self, path: &Path, seen: Seen, way: Way, above: &[Level]) -> Result<Option<Level>> {
         let name = name::from_path(path);
-        let admits = |is_directory| self.options.globs.admits_last_part(&name, is_directory);
         // A file may be an archive, which the globs judge as a directory.
-        let may_hold_more = || {
-            self.options.reading.decompress
-                && admits(true)
-                && (self.options.reading.follow_links || !path.is_symlink())
-                && path.is_file()
-        };
-        if !(is_root || admits(is_directory) || may_hold_more()) {
-            return Ok(false);
+        let may_hold_more =
+            self.options.reading.opens_archives() && seen.followed.as_ref().is_ok_and(Metadata::is_file);
+        let admits = |is_directory| self.options.globs.admits_last_part(&name, is_directory);
+        let is_unknown = seen.followed.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::PermissionDenied);
+        if !(way == Way::Named
+            || name.is_empty()
+            || admits(seen.is_directory())
+            || (may_hold_more || is_unknown) && admits(true))
+        {
+            return Ok(None);
         }
-        let is_followed = is_root || self.options.reading.follow_links;
-        let metadata = match if is_followed { fs::metadata(path) } else { fs::symlink_metadata(path) } {
-            Ok(metadata) => metadata,
-            Err(_) if is_dangling(path) => return self.add_unfollowed(path, NoticeKind::DanglingLink).map(|()| false),
-            Err(error) => {
-                self.unreadable(path, &error);
-                return Ok(false);
+        let (metadata, unfollowed) = match &seen.followed {
+            Ok(end)
+                if end.is_dir() && seen.own.is_symlink() && above.iter().any(|level| level.0 == origin(path, end)) =>
+            {
+                (&seen.own, Some(NoticeKind::LinkLoop))
             }
+            Ok(end) => (end, None),
+            // A link whose end is merely forbidden is unreadable.
+            Err(error) if is_unknown => {
+                self.unreadable(path, error, "following the link");
+                return Ok(None);
+            }
+            Err(_) => (&seen.own, Some(NoticeKind::DanglingLink)),
         };
+        let origin = origin(path, metadata);
         if name.is_empty() {
-            return Ok(true);
+            return Ok(self.enter(path, origin));
+        }
+        if !self.summary.parts.is_empty() && self.summary.parts.contains(&(origin, name.clone())) {
+            return Ok(None);
         }
         if let Err(error) = name::accept(&name) {
-            self.unreadable(path, &error);
-            return Ok(false);
+            self.notice(bytes_of(path), NoticeKind::Unreadable(error.to_string()));
+            return Ok(None);
         }
-        let origin = origin(path, &metadata);
-        match self.planned(&name).filter(|earlier| earlier.origin != 0) {
+        // A link that is both named and met is followed, whichever comes first.
+        let is_its_link =
+            |earlier: &Planned| earlier.origin != origin && earlier.origin == disk::origin(path, &seen.own);
+        let is_its_end =
+            |earlier: &Planned| disk::metadata(path, true).is_ok_and(|end| earlier.origin == disk::origin(path, &end));
+        match self.planned(&name).filter(|earlier| earlier.origin != 0 && !is_its_link(earlier)) {
+            Some(earlier) if earlier.origin == origin && (way == Way::Listed || unfollowed.is_some()) => {}
             Some(earlier) if earlier.origin == origin => self.notice(bytes_of(path), NoticeKind::Repeated),
+            Some(earlier) if metadata.is_symlink() && is_its_end(earlier) => {}
             // Two directories of one name are united.
-            Some(earlier) if earlier.kind == EntryKind::Directory && metadata.is_dir() => return Ok(true),
+            Some(earlier) if earlier.kind == EntryKind::Directory && metadata.is_dir() => {
+                return Ok(self.enter(path, origin));
+            }
             Some(_) => self.notice(bytes_of(path), NoticeKind::NameTaken),
             None if metadata.is_dir() => {
-                self.insert(&name, Planned { origin, ..Planned::new(EntryKind::Directory, (&metadata).into()) })?;
-                return Ok(true);
+                self.insert(&name, Planned { origin, ..Planned::new(EntryKind::Directory, metadata.into()) })?;
+                return Ok(self.enter(path, origin));
             }
-            None if metadata.is_symlink() => self.add_link(path, &name, Ok(metadata))?,
-            None if self.is_output(path, is_followed) => self.notice(bytes_of(path), NoticeKind::IsOutput),
-            None => self.add_file(path, &name, &metadata, origin, is_root)?,
+            None if metadata.is_symlink() => {
+                unfollowed.into_iter().for_each(|reason| self.notice(bytes_of(path), reason));
+                self.add_link(path, &name, metadata)?;
+            }
+            None if self.is_output(path, seen.own.is_symlink()) => self.notice(bytes_of(path), NoticeKind::IsOutput),
+            None => self.add_file(path, &name, metadata, way == Way::Named)?,
         }
-        Ok(false)
+        Ok(None)
     }
 
-    fn is_output(&self, path: &Path, is_followed: bool) -> bool {
-        let is_link_to_it = || path.is_symlink() && fs::canonicalize(path).is_ok_and(|end| self.destination.owns(&end));
-        self.destination.owns(path) || is_followed && is_link_to_it()
+    fn enter(&mut self, path: &Path, origin: u64) -> Option<Level> {
+        let mut names = disk::list(path).inspect_err(|error| self.unreadable(path, error, "listing it")).ok()?;
+        // In name order, versions of one thing are read together and so fall into one segment.
+        names.sort_unstable_by(|a, b| b.cmp(a));
+        Some((origin, names))
     }
 
-    /// Records a link that should have been followed and cannot be.
-    fn add_unfollowed(&mut self, path: &Path, reason: NoticeKind) -> Result<()> {
-        let name = name::from_path(path);
-        let is_recorded =
-            self.planned(&name).is_some_and(|earlier| earlier.origin != 0 && earlier.kind != EntryKind::Directory);
-        // The walk has met a loop as a directory, so the globs judge it as one.
-        let is_admitted = self.options.globs.admits_last_part(&name, reason == NoticeKind::LinkLoop);
-        if is_recorded || !name::is_valid(&name) || !is_admitted {
-            return Ok(());
-        }
-        self.notice(bytes_of(path), reason);
-        self.add_link(path, &name, fs::symlink_metadata(path))
+    fn is_output(&self, path: &Path, is_link: bool) -> bool {
+        self.destination.owns(path) || is_link && path.canonicalize().is_ok_and(|end| self.destination.owns(&end))
     }
 
-    fn add_link(&mut self, path: &Path, name: &[u8], metadata: io::Result<fs::Metadata>) -> Result<()> {
-        match metadata.and_then(|metadata| Ok((fs::read_link(path)?, metadata))) {
-            Ok((target, metadata)) => {
-                let link = Planned::new(EntryKind::Symlink, Metadata::from(&metadata));
-                let link = Planned { extra: bytes_of(&target).into(), ..link };
-                self.replace(name, origin(path, &metadata), |_| Ok(Group::from([(name.to_vec(), link)])))
-            }
-            Err(error) => {
-                self.unreadable(path, &error);
-                Ok(())
-            }
-        }
+    fn add_link(&mut self, path: &Path, name: &[u8], metadata: &Metadata) -> Result<()> {
+        let target = disk::read_link(path).inspect_err(|error| self.unreadable(path, error, "reading the link"));
+        let Ok(target) = target else { return Ok(()) };
+        let link = Planned { extra: bytes_of(&target).into(), ..Planned::new(EntryKind::Symlink, metadata.into()) };
+        self.replace(name, origin(path, metadata), |_| Ok(Group::from([(name.to_vec(), link)])))
     }
 }

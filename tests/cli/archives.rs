@@ -1,78 +1,46 @@
 //! `-z`: compressed files, tar and zip archives, damage and limits.
 
-use std::io::{Cursor, Write};
+mod cuts;
+mod formats;
+#[cfg(unix)]
+mod peers;
+mod split;
+mod tars;
+mod writers;
+mod zips;
 
+use std::collections::BTreeMap;
+use std::io::Cursor;
+
+use lyndex::Index;
 use tar::{EntryType, Header};
+use writers::{CODECS, Members, bgzip_block, member, xz, zip, zip_with, zstd};
+pub use writers::{gzip, tar};
 use zip::write::SimpleFileOptions;
 
 use crate::scratch::{Run, Scratch};
 
-type Members<'a> = &'a [(&'a str, &'a [u8])];
+type Documents = BTreeMap<Vec<u8>, Vec<u8>>;
 
-pub fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
+/// The documents of `i.ldx`, other than `sound`.
+fn documents(scratch: &Scratch) -> Documents {
+    let index = Index::open(scratch.path("i.ldx")).unwrap();
+    let entries = index.documents().unwrap().map(Result::unwrap).filter(|entry| entry.name() != b"sound");
+    entries.map(|entry| (entry.name().to_vec(), index.read(entry.document().unwrap(), ..).unwrap())).collect()
 }
 
-fn bgzip_block(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0").write(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
+fn named(members: Members) -> Documents {
+    members.iter().map(|(name, bytes)| (name.as_bytes().to_vec(), bytes.to_vec())).collect()
 }
 
-fn zstd(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
-    encoder.include_checksum(true).unwrap();
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
-
-fn xz(bytes: &[u8]) -> Vec<u8> {
-    liblzma::encode_all(bytes, 0).unwrap()
-}
-
-fn bzip2(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
-
-type Codec = fn(&[u8]) -> Vec<u8>;
-
-const CODECS: [Codec; 4] = [gzip, zstd, xz, bzip2];
-
-/// One member of a tar archive. Its name is written unchecked. A link's `bytes` are its target.
-fn member(kind: EntryType, name: &str, mut bytes: &[u8]) -> Vec<u8> {
-    let mut header = Header::new_gnu();
-    header.as_old_mut().name[..name.len()].copy_from_slice(name.as_bytes());
-    if matches!(kind, EntryType::Link | EntryType::Symlink) {
-        header.set_link_name_literal(std::mem::take(&mut bytes)).unwrap();
-    }
-    header.set_entry_type(kind);
-    header.set_size(bytes.len() as u64);
-    header.set_mode(0o750);
-    header.set_mtime(86_400);
-    header.set_cksum();
-    [header.as_bytes(), bytes, &vec![0; bytes.len().next_multiple_of(512) - bytes.len()]].concat()
-}
-
-pub fn tar(members: Members) -> Vec<u8> {
-    members.iter().flat_map(|(name, bytes)| member(EntryType::Regular, name, bytes)).chain([0; 1024]).collect()
-}
-
-/// Written as to a pipe, with each size after its member.
-fn zip_with(method: zip::CompressionMethod, members: Members) -> Vec<u8> {
-    let mut writer = zip::ZipWriter::new_stream(Vec::new());
-    for (name, bytes) in members {
-        writer.start_file(*name, SimpleFileOptions::default().compression_method(method)).unwrap();
-        writer.write_all(bytes).unwrap();
-    }
-    writer.finish().unwrap().into_inner()
-}
-
-fn zip(members: Members) -> Vec<u8> {
-    zip_with(zip::CompressionMethod::Deflated, members)
+/// Expects `-zz` to find just these documents in `bytes`, with this status and `message`.
+#[track_caller]
+fn assert_reads(bytes: &[u8], expected: Members, status: i32, message: &str) {
+    let scratch = Scratch::new();
+    let run = scratch.write("in", bytes).run(&["build", "-zz", "in", "-o", "i.ldx"]);
+    assert!(run.status == Some(status) && run.stderr.contains(message), "{run:?}");
+    assert!(!message.is_empty() || run.stderr.lines().count() == 1, "{run:?}");
+    assert_eq!(documents(&scratch), named(expected), "{run:?}");
 }
 
 /// Builds `i.ldx` of these bytes, called `in`, and of a sound file after them.
@@ -181,25 +149,14 @@ fn member_names_cannot_lead_out() {
 }
 
 #[test]
-fn a_truncated_or_damaged_input_leaves_nothing_of_itself() {
-    let text: String = (0..3000).map(|number| format!("{number}\n")).collect();
-    let members: Members = &[("a", b"first"), ("b", text.as_bytes())];
+fn a_damaged_input_leaves_nothing_of_itself() {
+    let members: Members = &[("a", b"first"), ("b", b"second")];
     for mut bytes in CODECS.map(|codec| codec(&tar(members))) {
-        for len in [12, bytes.len() / 2, bytes.len() - 1] {
-            assert_left_out(&bytes[..len], "truncated or damaged");
-        }
-        assert_left_out(&[&bytes[..], b"trailing garbage"].concat(), "truncated or damaged");
+        assert_left_out(&bytes[..10], "data is truncated;");
         let checksum = bytes.len() - 3;
         bytes[checksum] ^= 1;
         assert_left_out(&bytes, "truncated or damaged");
     }
-    for len in [512, 600, 1024, 1100, 4000] {
-        assert_left_out(&tar(members)[..len], "the tar archive is truncated");
-    }
-    assert_left_out(&zip(members)[..900], "the zip archive is truncated");
-    assert_left_out(&bgzip_block(b"no end"), "end marker");
-    let outer = zip_with(zip::CompressionMethod::Stored, &[("inner.zip", &zip(members))]);
-    assert_left_out(&outer[..outer.len() - 30], "the zip archive is truncated");
 }
 
 #[test]
@@ -208,12 +165,12 @@ fn a_damaged_member_is_reported_and_the_others_are_kept() {
     let mut flipped = zip_with(zip::CompressionMethod::Stored, &[("bad", b"#####"), ("good", b"x")]);
     let at = flipped.windows(5).position(|window| window == b"#####").unwrap();
     flipped[at] = b'!';
-    for bytes in [flipped, tar(&[("bad", &gzip(b"some text")[..15]), ("good", b"x")])] {
+    for bytes in [flipped, tar(&[("bad", &gzip(b"some text")[..10]), ("good", b"x")])] {
         let run = build(&scratch, &bytes);
         assert!(run.status == Some(2) && run.stderr.contains("in/bad: left out: the "), "{run:?}");
         assert_eq!(scratch.ok(&["ls", "i.ldx"]), "in/good\nsound\n");
     }
-    let run = Run::of(&mut scratch.command(&["build", "-z", "-", "sound", "-o", "i.ldx"]), &gzip(b"some text")[..15]);
+    let run = Run::of(&mut scratch.command(&["build", "-z", "-", "sound", "-o", "i.ldx"]), &gzip(b"some text")[..10]);
     assert!(run.status == Some(2) && run.stderr.contains("stdin: left out: the gzip data"), "{run:?}");
     assert_eq!(scratch.ok(&["ls", "i.ldx"]), "sound\n");
 }

@@ -1,6 +1,10 @@
 //! What real directories hold, and what happens to them during a build.
 #![cfg(unix)]
 
+#[cfg(target_os = "linux")]
+mod awkward;
+mod choosing;
+
 use std::ffi::OsStr;
 use std::fs::{self, File, Permissions};
 use std::io::Write;
@@ -127,6 +131,22 @@ fn links_are_recorded_or_followed() {
 }
 
 #[test]
+fn a_link_is_followed_if_it_is_named_beside_its_directory() {
+    let scratch = Scratch::new();
+    scratch.write("d/f", "x").write("out/g", "x");
+    symlink("f", scratch.path("d/file")).unwrap();
+    symlink("../out", scratch.path("d/out")).unwrap();
+    for paths in [["d", "d/file", "d/out"], ["d/out", "d/file", "d"]] {
+        assert_eq!(build(&scratch, &paths, 0, &[]), "d d/f d/file d/out d/out/g ");
+        scratch.ok(&[&["add", "i.ldx"][..], &paths].concat());
+        assert_eq!(scratch.ok(&["count", "x", "i.ldx"]), "3\n");
+        let mut builder = Builder::create(scratch.path("i.ldx"), BuildOptions::default()).unwrap();
+        paths.iter().for_each(|path| builder.add_path(scratch.path(path)).unwrap());
+        assert_eq!((builder.document_count(), builder.take_notices()), (3, vec![]));
+    }
+}
+
+#[test]
 fn fifos_and_devices_are_reported_and_a_named_fifo_is_read() {
     let scratch = Scratch::new();
     make_fifo(&scratch.write("d/f", "x").path("d/pipe"));
@@ -158,6 +178,9 @@ fn what_cannot_be_read_is_reported_with_status_2() {
     [("d/locked", 0o700), ("d/listed", 0o700)].into_iter().for_each(set_mode);
     for name in ["d/secret", "d/locked", "d/listed/f", "d/link"] {
         assert!(run.stderr.contains(&format!("{name}: left out: Permission denied")), "{name}: {run:?}");
+    }
+    for step in ["opening it", "listing it", "looking it up", "following the link"] {
+        assert!(run.stderr.contains(&format!("while {step}; run as a user who may read it")), "{step}: {run:?}");
     }
     assert!(run.status == Some(2) && run.stderr.contains("4 inputs left out"), "{run:?}");
     assert_eq!(scratch.ok(&["ls", "i.ldx"]), "d/open\n");
