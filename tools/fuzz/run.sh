@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds the fuzz targets with stable Rust, makes their seeds, and runs each in turn.
 #
-# Usage: tools/fuzz/run.sh [SECONDS [TARGET...]]    (default: 600 container unpack)
+# Usage: tools/fuzz/run.sh [SECONDS [TARGET...]]    (default: 600 container unpack input)
 #
 # It fails at the first finding, whose input it leaves in target/fuzz/findings/.
 # To replay one: target/fuzz/debug/TARGET FILE
@@ -10,7 +10,7 @@ set -eu
 here=$(cd "$(dirname "$0")" && pwd)
 work=${CARGO_TARGET_DIR:-$here/../../target/fuzz}
 seconds=${1:-600}
-if [ $# -gt 1 ]; then shift; else set -- container unpack; fi
+if [ $# -gt 1 ]; then shift; else set -- container unpack input; fi
 
 # Starting from the main lock file fuzzes the versions that are shipped.
 cp "$here/../../Cargo.lock" "$here/Cargo.lock"
@@ -20,6 +20,7 @@ RUSTC_WRAPPER=$here/instrument.sh cargo build --manifest-path "$here/Cargo.toml"
 rm -rf "$work/corpus"
 mkdir -p "$work/findings"
 "$work/debug/seeds" "$work/corpus"
+"$work/debug/input_seeds" "$work/corpus/input"
 
 # Each input makes scratch files, and syncing those to a disk would take most of the time.
 [ -w /dev/shm ] && export TMPDIR=/dev/shm
