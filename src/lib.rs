@@ -79,6 +79,7 @@ pub use escape::escape_name;
 pub use extract::{ExtractOptions, Extracted, Unrestored};
 pub use fasta::reverse_complement;
 pub use index::{Entries, Index, Info, Occurrence, Occurrences, Reader, SectionSize, SortedOccurrences};
+pub use layout::Layout;
 pub use layout::full::grammar::{Rule, Slp, SlpSizes, Symbol};
 pub use pack::Pack;
 

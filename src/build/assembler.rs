@@ -7,9 +7,10 @@ use std::path::Path;
 use super::budget::Budget;
 use super::options::{BuildOptions, Scale};
 use crate::catalog::{Entry, ListWriter, NotesWriter, PieceTables, Text};
-use crate::container::{ContainerWriter, FEATURE_FASTA, FORMAT_VERSION, Kind, Region};
+use crate::container::{ContainerWriter, FEATURE_COMPACT, FEATURE_FASTA, Kind, Region};
 use crate::error::Result;
-use crate::index::Index;
+use crate::index::{Index, Settings};
+use crate::layout::Layout;
 use crate::layout::full::grammar::Node;
 use crate::layout::full::search::{TextRoots, Tuning};
 use crate::layout::full::{Segment, seal};
@@ -26,6 +27,7 @@ impl BuildOptions {
 pub(crate) struct Assembler<'a> {
     writer: ContainerWriter<'a>,
     scale: &'a Scale,
+    features: u32,
     /// What the next segment is sealed with.
     pub tuning: Tuning,
     tables: PieceTables,
@@ -34,10 +36,15 @@ pub(crate) struct Assembler<'a> {
 }
 
 impl<'a> Assembler<'a> {
-    pub fn new(file: &'a File, path: &'a Path, scale: &'a Scale) -> Result<Self> {
+    /// Starts a file in `layout`. One of format 1 leaves out the `settings`.
+    pub fn new(file: &'a File, path: &'a Path, scale: &'a Scale, settings: &Settings, layout: Layout) -> Result<Self> {
         let mut writer = ContainerWriter::new(file, path)?;
         writer.section(Kind::Shape, 0, &scale.shape.region())?;
+        if scale.format > 1 {
+            writer.section(Kind::Settings, 0, &settings.region())?;
+        }
         Ok(Assembler {
+            features: if layout == Layout::Compact { FEATURE_COMPACT } else { 0 },
             writer,
             scale,
             tuning: scale.tuning,
@@ -93,6 +100,21 @@ impl<'a> Assembler<'a> {
         Ok(first)
     }
 
+    /// For the writer of a compact segment, which puts its own sections.
+    pub fn writer(&mut self) -> &mut ContainerWriter<'a> {
+        &mut self.writer
+    }
+
+    /// Notes the next text of the compact segment, and returns its number.
+    pub fn add_compact_text(&mut self, text: Text) -> u32 {
+        self.tables.texts.push(text);
+        self.tables.texts.len() as u32 - 1
+    }
+
+    pub fn end_compact(&mut self) {
+        self.tables.segment_texts.push(self.tables.texts.len() as u32);
+    }
+
     /// Stores a text as it is, after the last segment, and returns its number.
     pub fn store(&mut self, text: Text, bytes: &[u8]) -> Result<u32> {
         self.stored_spans.push(u64::from(self.stored_part) << 32 | self.writer.open_len() as u64);
@@ -141,13 +163,13 @@ impl<'a> Assembler<'a> {
     /// As [`finish`](Assembler::finish), given the sections of entries and notes ready made.
     pub fn finish_with(mut self, documents: &Region, others: &Region, notes: Option<&Region>) -> Result<()> {
         self.close_stored()?;
-        let Assembler { mut writer, tables, stored_spans, .. } = self;
+        let Assembler { mut writer, tables, stored_spans, scale, features, .. } = self;
         writer.section(Kind::StoredSpans, 0, &Packed::build(stored_spans).region)?;
         tables.write(&mut |kind, region| writer.section(kind, 0, &region))?;
         writer.section(Kind::Documents, 0, documents)?;
         writer.section(Kind::OtherEntries, 0, others)?;
-        let Some(notes) = notes else { return writer.finish(FORMAT_VERSION, 0) };
+        let Some(notes) = notes else { return writer.finish(scale.format, features) };
         writer.section(Kind::Notes, 0, notes)?;
-        writer.finish(FORMAT_VERSION, FEATURE_FASTA)
+        writer.finish(scale.format, features | FEATURE_FASTA)
     }
 }

@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::budget::Budget;
-use super::full::Pipeline;
+use super::intake::Intake;
+use super::pipeline::Pipeline;
 use super::plan::{Plan, Planned};
 use super::{BuildOptions, Notice, NoticeKind, Progress, Summary};
 use crate::catalog::name;
@@ -14,12 +16,13 @@ use crate::container::{Destination, INDEX_MAGIC};
 use crate::error::{Error, Result};
 use crate::escape::shown;
 use crate::index::{Index, Reader};
+use crate::layout::Layout;
 
 /// Writes a new index, or a changed version of an existing one.
 ///
 /// Nothing changes on disk until [`finish`](Builder::finish), which replaces the file atomically.
-/// Until then other writers of that file wait, and readers do not. As long as everything fits in
-/// one segment, the bytes written depend only on the entries: not on their order, on the number
+/// Until then other writers of that file wait, and readers do not. Unless a memory budget forces
+/// several segments, the bytes written depend only on the entries: not on their order, on the number
 /// of threads, or on what was added and removed before.
 ///
 /// ```
@@ -74,16 +77,19 @@ impl Builder {
         let index = Index::open(&path)?;
         options.scale.shape = index.shape().clone();
         options.fasta |= index.is_fasta();
+        let recorded = index.settings()?.layout;
+        options.layout = options.asked_layout()?.or(Some(recorded));
         let mut builder = Builder::new(destination, options)?;
         builder.merge_admitted(&index, &Globs::default())?;
-        builder.has_changes = false;
+        builder.has_changes = builder.options.layout != Some(recorded);
         Ok(builder)
     }
 
-    fn new(destination: Destination, options: BuildOptions) -> Result<Builder> {
+    fn new(destination: Destination, mut options: BuildOptions) -> Result<Builder> {
+        options.layout = options.asked_layout()?;
         let budget = Budget::new(&options)?;
         Ok(Builder {
-            pipeline: Pipeline::new(&options, budget, Spool::new(destination.directory(), destination.path())),
+            pipeline: start_pipeline(&options, budget, &destination),
             destination,
             options,
             summary: Summary::default(),
@@ -121,19 +127,15 @@ impl Builder {
         documents
     }
 
-    /// Adds every entry of `index`, in place of those with the same names. It works on the rules,
-    /// and decompresses nothing. A FASTA file replaces all the records of one with its name.
+    /// Adds every entry of `index`, in place of those with the same names. The layout is one that
+    /// the options name, or else one that the merged indexes were given by name, unless they disagree. A FASTA file replaces all the records of one with its name.
     /// After a failure part of the way, such as on damage, [`finish`](Builder::finish) fails too.
     pub fn merge(&mut self, index: &Index) -> Result<()> {
         if self.plan.entries.is_empty() && self.plan.texts.is_empty() && self.plan.sources.is_empty() {
             self.options.fasta |= index.is_fasta();
             if *index.shape() != self.options.scale.shape {
                 self.options.scale.shape = index.shape().clone();
-                self.pipeline = Pipeline::new(
-                    &self.options,
-                    self.budget,
-                    Spool::new(self.destination.directory(), self.destination.path()),
-                );
+                self.pipeline = start_pipeline(&self.options, self.budget, &self.destination);
             }
         }
         self.merge_admitted(index, &self.options.globs.clone().inherited(index.is_fasta()))
@@ -203,6 +205,11 @@ impl Builder {
     pub(super) fn report(&self) {
         self.options.progress.iter().for_each(|report| report(self.progress));
     }
+}
+
+fn start_pipeline(options: &BuildOptions, budget: Budget, destination: &Destination) -> Pipeline {
+    let spool = Arc::new(Spool::new(destination.directory(), destination.path()));
+    Pipeline::new(Intake::new(options, options.layout.unwrap_or(Layout::Auto), budget, spool), budget.threads)
 }
 
 impl std::fmt::Debug for Builder {

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use super::Builder;
-use super::full::Job;
+use super::pipeline::Job;
 use super::plan::{Home, Planned};
 use crate::catalog::Text;
 use crate::error::{Error, Result};

@@ -3,13 +3,18 @@
 mod assembler;
 mod budget;
 mod builder;
+mod choice;
+mod compact;
 mod contents;
 mod finish;
 mod full;
 mod groups;
+mod intake;
 mod options;
+mod pipeline;
 mod plan;
 mod reading;
+mod source;
 mod summary;
 
 pub(crate) use assembler::Assembler;
@@ -20,3 +25,8 @@ pub(crate) use options::Scale;
 pub use options::{BuildOptions, Progress};
 pub(crate) use plan::Planned;
 pub use summary::{Notice, NoticeKind, Summary};
+
+/// A lock is poisoned only by a panic, which joining the thread passes on.
+fn held<T>(lock: std::sync::LockResult<T>) -> T {
+    lock.unwrap_or_else(std::sync::PoisonError::into_inner)
+}

@@ -5,8 +5,11 @@ use std::time::SystemTime;
 
 use super::reading::Reading;
 use crate::catalog::{Globs, Time};
-use crate::layout::Shape;
+use crate::container::FORMAT_VERSION;
+use crate::error::{Error, Result};
+use crate::layout::compact::KernelSizes;
 use crate::layout::full::search::Tuning;
+use crate::layout::{Layout, Shape};
 
 /// How far a build has come.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -18,6 +21,10 @@ pub struct Progress {
     pub bytes: u64,
     /// Whether reading is over and the index is being sorted and written.
     pub is_writing: bool,
+    /// Once reading is over, the bytes of distinct text that had to wait for the choice of a layout.
+    pub bytes_to_index: u64,
+    /// How many of those are indexed.
+    pub bytes_indexed: u64,
 }
 
 /// Sizes that tests shrink, to reach on little input what otherwise takes gigabytes.
@@ -32,6 +39,11 @@ pub(crate) struct Scale {
     /// A section of stored texts is closed once it has this many bytes.
     pub stored_section: usize,
     pub segment_rules: u32,
+    pub kernel: KernelSizes,
+    /// So many bytes of text wait in the spool as they are, and any more are compressed.
+    pub plain_waiting: u64,
+    /// The version of the format to write. Format 1 has the full layout only.
+    pub format: u32,
 }
 
 impl Default for Scale {
@@ -43,6 +55,9 @@ impl Default for Scale {
             least_stored: 16 << 10,
             stored_section: 1 << 30,
             segment_rules: crate::limits::RULES.max as u32,
+            kernel: KernelSizes::default(),
+            plain_waiting: 256 << 20,
+            format: FORMAT_VERSION,
         }
     }
 }
@@ -57,6 +72,7 @@ impl Default for Scale {
 pub struct BuildOptions {
     pub(crate) memory: Option<u64>,
     pub(crate) threads: usize,
+    pub(crate) layout: Option<Layout>,
     pub(crate) index_incompressible: bool,
     pub(crate) reading: Reading,
     pub(crate) fasta: bool,
@@ -67,8 +83,8 @@ pub struct BuildOptions {
 }
 
 impl BuildOptions {
-    /// Bounds the peak memory, in bytes. Input that needs more is divided into segments, which
-    /// share no rules. The default is half of what is available, within a container's limit.
+    /// Bounds the peak memory, in bytes. In the full layout, input that needs more is divided into
+    /// segments, which share no rules. The compact layout finds fewer short repeats that lie far apart. The default is half of what is available, within a container's limit.
     ///
     /// The bound assumes that the allocator hands large freed blocks back. glibc's does so only with
     /// a fixed threshold, such as `MALLOC_MMAP_THRESHOLD_=262144`, and may otherwise keep half as much again.
@@ -81,8 +97,26 @@ impl BuildOptions {
         BuildOptions { threads, ..self }
     }
 
+    /// How the index holds its text. By default a new index has [`Layout::Auto`], and a changed one keeps
+    /// the choice that it was built with.
+    pub fn layout(self, layout: Layout) -> Self {
+        BuildOptions { layout: Some(layout), ..self }
+    }
+
+    /// The layout that these options name or imply.
+    pub(super) fn asked_layout(&self) -> Result<Option<Layout>> {
+        match (self.index_incompressible, self.layout) {
+            (true, Some(Layout::Compact)) => {
+                Err(Error::invalid("only the full layout can index incompressible files; drop one of the two options"))
+            }
+            (true, _) => Ok(Some(Layout::Full)),
+            (false, layout) => Ok(layout),
+        }
+    }
+
     /// Whether to give rules to large incompressible documents too, at about eight bytes for each
     /// of theirs. By default they are stored as they are, and each search scans them.
+    /// It implies [`Layout::Full`].
     pub fn index_incompressible(self, index_incompressible: bool) -> Self {
         BuildOptions { index_incompressible, ..self }
     }

@@ -25,7 +25,12 @@ pub(super) enum Home {
         overlap: Option<u32>,
     },
     /// Incompressible, at this offset of the spool.
-    Spooled(u64),
+    Incompressible(u64),
+    /// At this offset of the spool until the layout is known, as it is or in a zstd frame.
+    Waiting {
+        offset: u64,
+        frame_len: Option<u32>,
+    },
     /// In one of the indexes that are being merged or changed.
     Indexed {
         source: u32,
@@ -105,6 +110,21 @@ impl Plan {
 
     pub fn texts_of(&self, planned: &Planned) -> &[u32] {
         &self.pieces[planned.pieces.start as usize..planned.pieces.end as usize]
+    }
+
+    /// How many pieces have each text.
+    pub fn weights(&self) -> Vec<u32> {
+        let mut weights = vec![0; self.texts.len()];
+        self.entries.values().flat_map(|planned| self.texts_of(planned)).for_each(|&text| weights[text as usize] += 1);
+        weights
+    }
+
+    /// Whether a text is known to be incompressible.
+    pub fn is_stored(&self, text: u32) -> Result<bool> {
+        Ok(match self.texts[text as usize].1 {
+            Home::Indexed { source, text } => self.sources[source as usize].pieces().stored()?.contains(&text),
+            home => matches!(home, Home::Incompressible(_)),
+        })
     }
 
     pub fn push_piece(&mut self, text: u32) -> Result<()> {

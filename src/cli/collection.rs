@@ -6,6 +6,7 @@ use std::sync::mpsc;
 use std::thread;
 
 use lyndex::{Globs, Index, Occurrence, Reader, Result, SortedOccurrences, compare_names};
+use rayon::prelude::*;
 
 use crate::outcome::{Failure, Outcome, warn};
 use crate::output::counted;
@@ -26,14 +27,28 @@ impl Member {
     fn admits(&self, document: u64) -> bool {
         self.admitted.as_ref().is_none_or(|admitted| admitted[document as usize])
     }
+
+    fn count_each(&self, patterns: &[&Vec<u8>]) -> Result<Vec<u64>> {
+        let count = |index: &Index, pattern| {
+            index.locate(pattern)?.map(|found| Ok(u64::from(self.admits(found?.document)))).sum::<Result<u64>>()
+        };
+        match self.admitted {
+            None => self.index.count_each(patterns),
+            Some(_) if patterns.len() < MANY => patterns.iter().map(|&pattern| count(&self.index, pattern)).collect(),
+            Some(_) => {
+                let index = self.index.clone().with_threads(1);
+                patterns.par_iter().map(|&pattern| count(&index, pattern)).collect()
+            }
+        }
+    }
 }
 
 pub struct Collection(Vec<Member>);
 
 impl Collection {
-    pub fn open(paths: &[PathBuf], globs: &Globs) -> Outcome<Collection> {
+    pub fn open(paths: &[PathBuf], globs: &Globs, threads: usize) -> Outcome<Collection> {
         let member = |path: &PathBuf| {
-            let index = Index::open(path)?;
+            let index = Index::open(path)?.with_threads(threads);
             let globs = globs.clone().inherited(index.is_fasta());
             let admitted = || index.documents()?.map(|entry| Ok(globs.admits(entry?.name()))).collect::<Result<_>>();
             Ok(Member { path: path.clone(), admitted: (!globs.is_empty()).then(admitted).transpose()?, index })
@@ -68,17 +83,19 @@ impl Collection {
         Ok(())
     }
 
-    pub fn count(&self, query: &Query) -> Result<u64> {
-        let reverse = query.reverse.as_ref().map_or(Ok(0), |reverse| self.count_strand(reverse))?;
-        Ok(self.count_strand(&query.bytes)?.saturating_add(reverse))
-    }
-
-    fn count_strand(&self, pattern: &[u8]) -> Result<u64> {
-        let count = |member: &Member| match member.admitted {
-            None => member.index.count(pattern),
-            Some(_) => member.index.locate(pattern)?.map(|found| Ok(u64::from(member.admits(found?.document)))).sum(),
-        };
-        self.0.iter().try_fold(0u64, |total, member| Ok(total.saturating_add(count(member)?)))
+    /// The count of each query, on both its strands.
+    pub fn count_each(&self, queries: &[Query]) -> Result<Vec<u64>> {
+        let strands = queries.iter().enumerate().flat_map(|(at, query)| {
+            std::iter::once(&query.bytes).chain(&query.reverse).map(move |strand| (at, strand))
+        });
+        let (owners, strands): (Vec<usize>, Vec<&Vec<u8>>) = strands.unzip();
+        let mut totals = vec![0u64; queries.len()];
+        for member in &self.0 {
+            for (&at, count) in owners.iter().zip(member.count_each(&strands)?) {
+                totals[at] = totals[at].saturating_add(count);
+            }
+        }
+        Ok(totals)
     }
 
     /// The occurrences by name and then by offset. Equal names come in the order of their indexes.

@@ -2,13 +2,11 @@
 
 use std::io::Write;
 
-use rayon::prelude::*;
-
 use crate::collection::Collection;
 use crate::flags::{GlobFlags, ThreadFlags};
 use crate::outcome::{Outcome, Status};
 use crate::output::{self, insert_bytes, shown};
-use crate::patterns::{Label, MANY, PatternFlags, Query};
+use crate::patterns::{Label, MANY, PatternFlags};
 
 /// Count the occurrences of a string, overlapping ones included
 #[derive(clap::Args)]
@@ -34,15 +32,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let collection = Collection::open(&args.patterns.indexes()?, &args.globs.compile()?)?;
+    let globs = args.globs.compile()?;
+    let collection = Collection::open(&args.patterns.indexes()?, &globs, args.threads.count())?;
     let queries = args.patterns.queries(&collection)?;
     collection.warn_of_utf16()?;
-    let count = |query: &Query| collection.count(query);
-    let counts: lyndex::Result<Vec<u64>> = if queries.len() < MANY {
-        queries.iter().map(count).collect()
-    } else {
-        args.threads.pool()?.install(|| queries.par_iter().map(count).collect())
-    };
+    let count = || collection.count_each(&queries);
+    let counts = if globs.is_empty() || queries.len() < MANY { count() } else { args.threads.pool()?.install(count) };
     let (counts, mut out) = (counts?, output::stdout());
     for (query, &count) in queries.iter().zip(&counts) {
         if args.json {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use lyndex::{BuildOptions, Globs};
+use lyndex::{BuildOptions, Globs, Layout};
 
 use crate::outcome::{Failure, Outcome};
 
@@ -60,6 +60,37 @@ impl ResourceFlags {
     pub fn options(&self) -> BuildOptions {
         crate::heap::return_large_blocks();
         self.memory.into_iter().fold(BuildOptions::default().threads(self.threads.threads), BuildOptions::memory)
+    }
+}
+
+/// What a verb that makes or changes an index may use, and the layout that it gives.
+#[derive(clap::Args)]
+pub struct WritingFlags {
+    /// How the index holds its text [default: auto, or what the old index was given]
+    #[arg(long, value_enum)]
+    layout: Option<LayoutName>,
+    #[command(flatten)]
+    resources: ResourceFlags,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum LayoutName {
+    /// Full if that takes at most about a quarter of the text, and otherwise compact
+    Auto,
+    /// Answers in microseconds, and is small only if the text repeats much
+    Full,
+    /// Answers in milliseconds, and is about as small as a compressed archive
+    Compact,
+}
+
+impl WritingFlags {
+    pub fn options(&self) -> BuildOptions {
+        let layout = self.layout.map(|name| match name {
+            LayoutName::Auto => Layout::Auto,
+            LayoutName::Full => Layout::Full,
+            LayoutName::Compact => Layout::Compact,
+        });
+        layout.into_iter().fold(self.resources.options(), BuildOptions::layout)
     }
 }
 

@@ -38,6 +38,9 @@ pub fn run(args: Args) -> Outcome {
         ("stored_documents", info.stored_documents.into()),
         ("stored_bytes", info.stored_bytes.into()),
         ("utf16_documents", info.utf16_documents.into()),
+        ("layout", info.layout.to_string().into()),
+        ("blocks", info.blocks.into()),
+        ("kernel_bytes", info.kernel_bytes.into()),
     ];
     let mut out = output::stdout();
     if args.json {
@@ -46,7 +49,7 @@ pub fn run(args: Args) -> Outcome {
         writeln!(out, "{}", output::json(object))?;
     } else {
         for (key, value) in facts {
-            writeln!(out, "{key:<20}{:>14}", value.to_string())?;
+            writeln!(out, "{key:<20}{:>14}", value.as_str().map_or_else(|| value.to_string(), String::from))?;
         }
         writeln!(out, "sections")?;
         for section in &info.sections {

@@ -10,7 +10,7 @@ use std::time::{Duration, SystemTime};
 
 use lyndex::{BuildOptions, ErrorKind, Metadata, Summary};
 
-use crate::flags::{GlobFlags, ResourceFlags, is_dash};
+use crate::flags::{GlobFlags, WritingFlags, is_dash};
 use crate::outcome::{Failure, Outcome, warn};
 use crate::output::counted;
 use crate::writing::Session;
@@ -49,7 +49,7 @@ pub struct InputFlags {
     #[command(flatten)]
     globs: GlobFlags,
     #[command(flatten)]
-    resources: ResourceFlags,
+    resources: WritingFlags,
 }
 
 impl InputFlags {

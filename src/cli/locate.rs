@@ -67,7 +67,7 @@ fn row_end(query: &Query, strand: char, args: &Args) -> Vec<u8> {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let collection = Collection::open(&args.patterns.indexes()?, &args.globs.compile()?)?;
+    let collection = Collection::open(&args.patterns.indexes()?, &args.globs.compile()?, args.threads.count())?;
     let mut readers = Vec::new();
     if args.bed {
         collection.expect_fasta("--bed")?;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use lyndex::{Builder, Index};
 
-use crate::flags::{GlobFlags, ResourceFlags};
+use crate::flags::{GlobFlags, WritingFlags};
 use crate::outcome::Outcome;
 use crate::writing::Session;
 
@@ -24,7 +24,7 @@ pub struct Args {
     #[command(flatten)]
     globs: GlobFlags,
     #[command(flatten)]
-    resources: ResourceFlags,
+    resources: WritingFlags,
 }
 
 pub fn run(args: Args) -> Outcome {

@@ -7,6 +7,8 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use lyndex::{BuildOptions, Progress};
 
+const WITH_TOTAL: &str = "[{bar:25}] {decimal_bytes}/{decimal_total_bytes} {msg} {elapsed}";
+
 /// A bar that clears itself when it is dropped.
 pub struct Bar(ProgressBar);
 
@@ -36,7 +38,7 @@ impl Bar {
             let total = files.filter(|file| file.is_file()).map(|file| file.len()).sum();
             if total > 0 {
                 bar.set_length(total);
-                bar.set_style(style("[{bar:25}] {decimal_bytes}/{decimal_total_bytes} {msg} {elapsed}"));
+                bar.set_style(style(WITH_TOTAL));
             }
         });
     }
@@ -46,7 +48,15 @@ impl Bar {
             return options;
         }
         let bar = self.0.clone();
-        options.on_progress(move |Progress { documents, bytes, is_writing, .. }| {
+        options.on_progress(move |Progress { documents, bytes, is_writing, bytes_indexed, bytes_to_index, .. }| {
+            if bytes_indexed < bytes_to_index {
+                if bar.length() != Some(bytes_to_index) {
+                    bar.set_length(bytes_to_index);
+                    bar.set_style(style(WITH_TOTAL));
+                }
+                bar.set_message("indexing,");
+                return bar.set_position(bytes_indexed);
+            }
             // Archives and followed links hold more than was measured.
             if bar.length().is_some_and(|total| total < bytes) {
                 bar.set_length(bytes);

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use lyndex::{Builder, Index};
 
-use crate::flags::ResourceFlags;
+use crate::flags::WritingFlags;
 use crate::outcome::Outcome;
 use crate::writing::Session;
 
@@ -21,7 +21,7 @@ pub struct Args {
     #[arg(value_name = "NAME", required = true)]
     names: Vec<OsString>,
     #[command(flatten)]
-    resources: ResourceFlags,
+    resources: WritingFlags,
 }
 
 pub fn run(args: Args) -> Outcome {

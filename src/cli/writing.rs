@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use lyndex::{BuildOptions, Builder, Index, Info, Notice, Summary};
+use lyndex::{BuildOptions, Builder, Index, Info, Layout, Notice, Summary};
 
 use crate::flags::is_dash;
 use crate::inputs;
@@ -62,6 +62,7 @@ impl Session {
             size(info.text_bytes),
             size(info.index_bytes)
         );
+        line += &format!(", {} layout", info.layout);
         if info.segments > 1 {
             line += &format!(", {}", counted(info.segments, "segment"));
         }
@@ -96,7 +97,10 @@ fn why_larger(info: &Info) -> &'static str {
     match () {
         () if info.index_bytes < 2 * FIXED_BYTES => "any index takes a few kilobytes",
         () if info.stored_bytes > rules.max(rest) => "most of it is incompressible and is stored as it is",
-        () if rules > rest => "the text repeats little, and each new phrase costs a rule",
+        () if info.layout == Layout::Compact && 2 * info.kernel_bytes > rest => "most of it hardly compresses",
+        () if info.layout == Layout::Full && rules > rest => {
+            "the text repeats little, and each new phrase costs a rule; use --layout compact"
+        }
         () => "the documents are smaller than their names and metadata",
     }
 }

@@ -35,6 +35,7 @@ kinds! {
     Utf16Documents = 14 "utf16-documents",
     StoredSpans = 15 "stored-spans",
     Stored = 16 "stored",
+    Settings = 17 "settings",
     Symbols = 32 "symbols",
     Ends = 33 "ends",
     Depths = 34 "depths",
@@ -57,13 +58,26 @@ kinds! {
     LeftForks = 51 "left-forks",
     RightTrie = 52 "right-trie",
     LeftTrie = 53 "left-trie",
+    Extents = 64 "extents",
+    Blocks = 65 "blocks",
+    Filter = 66 "filter",
+    Geometry = 67 "geometry",
+    FilterColumns = 68 "filter-columns",
+    BlockStarts = 69 "block-starts",
+    ExtentStarts = 70 "extent-starts",
+    TextLines = 71 "text-lines",
 }
 
 impl Kind {
-    /// The numbers of the kinds that each segment has, in the order in which they are written.
+    /// The numbers of the kinds that each full segment has, in the order in which they are written.
     pub const OF_SEGMENT: std::ops::RangeInclusive<u16> = Kind::Symbols as u16..=Kind::LeftTrie as u16;
 
-    /// Whether each segment has a section of this kind.
+    /// Whether it is a kind of the compact layout.
+    pub fn is_compact(self) -> bool {
+        (Kind::Extents as u16..=Kind::TextLines as u16).contains(&(self as u16))
+    }
+
+    /// Whether each segment of the full layout has a section of this kind.
     pub fn in_segment(self) -> bool {
         Kind::OF_SEGMENT.contains(&(self as u16))
     }

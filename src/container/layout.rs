@@ -5,11 +5,18 @@ use std::path::Path;
 use crate::error::{Error, ErrorKind, Result};
 
 /// The format version that this release writes, and the newest that it reads.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 pub(crate) const INDEX_MAGIC: [u8; 8] = *b"\x89LDX\r\n\x1a\n";
 pub(crate) const PACK_MAGIC: [u8; 8] = *b"\x89LDZ\r\n\x1a\n";
 /// The documents are FASTA records.
 pub(crate) const FEATURE_FASTA: u32 = 1;
+/// The texts are in the compact layout.
+pub(crate) const FEATURE_COMPACT: u32 = 2;
+
+/// The feature flags that a version of the format has.
+pub(crate) fn known_features(version: u32) -> u32 {
+    if version == 1 { FEATURE_FASTA } else { FEATURE_FASTA | FEATURE_COMPACT }
+}
 
 pub(super) const HEADER_LEN: usize = 64;
 pub(super) const ROW_LEN: usize = 24;
@@ -78,7 +85,7 @@ impl Header {
         if word(8) == 0 {
             return Err(damaged("there is no format 0"));
         }
-        if word(12) & !FEATURE_FASTA != 0 {
+        if word(12) & !known_features(word(8)) != 0 {
             let what = format!("feature flags {:#x}", word(12));
             return Err(ErrorKind::Unsupported { path: path.to_owned(), what }.into());
         }

@@ -52,8 +52,9 @@ pub(super) struct Examiner {
 }
 
 impl Examiner {
-    pub fn examine(&mut self, shared: &Shared, selector: &Selector, number: u32) -> Result<Found> {
-        let (index, mut found) = (&shared.index, Found::default());
+    /// Fills `found`, which is empty.
+    pub fn examine(&mut self, shared: &Shared, selector: &Selector, number: u32, mut found: Found) -> Result<Found> {
+        let index = &shared.index;
         let text = index.pieces().text(number)?;
         match shared.plan.lines.lead(number) {
             _ if shared.is_binary(text) => found.early_nul = self.early_nul(index, number, text)?,

@@ -92,7 +92,9 @@ impl Chooser<'_> {
     fn normal(&self, mut strings: Strings) -> Strings {
         for string in &mut strings {
             string.truncate(self.longest);
-            if self.index.is_fasta() {
+            if self.index.texts().ignores_ascii_case() {
+                string.make_ascii_lowercase();
+            } else if self.index.is_fasta() {
                 string.make_ascii_uppercase();
             }
         }

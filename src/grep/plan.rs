@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::escape::escape_name;
 use crate::index::Index;
 use crate::layout::{Cover, LineSearch};
+use crate::threads::or_all_cores;
 
 const LITERALS_SHOWN: usize = 20;
 
@@ -21,7 +22,8 @@ impl Plan {
     pub fn new(index: &Index, query: &Query) -> Result<Plan> {
         let (texts, options) = (index.texts(), &query.options);
         let cover = if options.invert { None } else { literals::choose(index, &query.hir, texts.probes()?)? };
-        Ok(Plan { lines: LineSearch::new(texts, cover.as_ref(), options.tuning.thresholds)?, cover })
+        let (thresholds, threads) = (options.tuning.thresholds, or_all_cores(options.threads));
+        Ok(Plan { lines: LineSearch::new(texts, cover.as_ref(), &query.selector, thresholds, threads)?, cover })
     }
 
     /// The documents that may have a selected line, in order, or `None` if any may.
@@ -56,7 +58,8 @@ impl Plan {
         let mut text = format!("plan: {}\n", self.lines.describe(self.cover.is_some()));
         if let Some(Cover(literals)) = &self.cover {
             for (literal, count) in literals.iter().take(LITERALS_SHOWN) {
-                let _ = writeln!(text, "literal: \"{}\", count {count}", escape_name(literal));
+                let _ =
+                    writeln!(text, "literal: \"{}\", {} {count}", escape_name(literal), index.texts().estimate_unit());
             }
             let _ = match literals.len() {
                 0 => writeln!(text, "literal: none of those required occurs"),

@@ -256,8 +256,9 @@ impl Lookahead {
             if let Some(piece) = wanted.next() {
                 let text = pieces.text_of(piece)?;
                 if self.findings.get(text).is_none() && chosen.insert(text) {
-                    work += shared.work(text, pieces.text(text)?);
-                    batch.push(text);
+                    let more = shared.work(text, pieces.text(text)?);
+                    work += more;
+                    batch.push((text, more));
                 }
                 continue;
             }
@@ -273,7 +274,7 @@ impl Lookahead {
                 Route::Decoded => 0..0,
             };
         }
-        self.findings.examine(shared, &batch, work)?;
+        self.findings.examine(shared, &batch)?;
         self.findings.get(needed).cloned().ok_or_else(|| pieces.disagree())
     }
 }

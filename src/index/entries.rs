@@ -12,14 +12,14 @@ use crate::error::{Error, Result};
 
 impl Index {
     pub(crate) fn document_list(&self) -> Result<&EntryList> {
-        self.0.documents.get(|| {
+        self.parts.documents.get(|| {
             let list = EntryList::open(self.container().section(Kind::Documents, 0)?, true)?;
             if list.len() == self.document_count() { Ok(list) } else { Err(list.malformed("its length is wrong")) }
         })
     }
 
     pub(crate) fn other_list(&self) -> Result<&EntryList> {
-        self.0.others.get(|| EntryList::open(self.container().section(Kind::OtherEntries, 0)?, false))
+        self.parts.others.get(|| EntryList::open(self.container().section(Kind::OtherEntries, 0)?, false))
     }
 
     /// A reader of the entries' notes, which only a FASTA index has.
@@ -37,7 +37,7 @@ impl Index {
     /// The name and metadata of a document. Neighbouring documents are the quickest to ask for.
     pub fn document(&self, document: u64) -> Result<Entry> {
         self.known(document)?;
-        let mut cursor = self.0.document_cursor.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut cursor = self.parts.document_cursor.lock().unwrap_or_else(PoisonError::into_inner);
         self.document_list()?.get(document, &mut cursor).cloned()
     }
 

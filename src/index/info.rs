@@ -3,6 +3,7 @@
 use super::Index;
 use crate::container::Kind;
 use crate::error::Result;
+use crate::layout::Layout;
 
 /// The sizes of an index, from [`Index::info`].
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -10,6 +11,8 @@ use crate::error::Result;
 pub struct Info {
     /// The version of the file's format.
     pub format: u32,
+    /// How the file holds its text. For an index it is never [`Layout::Auto`].
+    pub layout: Layout,
     /// The number of documents.
     pub documents: u64,
     /// The number of entries that are not documents, such as directories and links.
@@ -20,10 +23,14 @@ pub struct Info {
     pub distinct_bytes: u64,
     /// The length of the file.
     pub index_bytes: u64,
-    /// The binary rules of all segments.
+    /// The binary rules of all segments. In the compact layout, the extents that take their place.
     pub rules: u64,
-    /// The number of grammars that the file is divided into.
+    /// The number of grammars that the file is divided into. The compact layout counts as one.
     pub segments: u64,
+    /// The blocks of the compact layout.
+    pub blocks: u64,
+    /// Their length before compression, which is the text less its long repeats.
+    pub kernel_bytes: u64,
     /// The documents that are incompressible, wholly or in part, and so are searched by scanning.
     pub stored_documents: u64,
     /// The space that their incompressible parts take.
@@ -56,15 +63,19 @@ impl Index {
             }
         }
         let (pieces, stored) = (self.pieces(), sections.iter().find(|section| section.name == Kind::Stored.name()));
+        let compact = self.texts().compact();
         Ok(Info {
             format: self.container().version(),
+            layout: self.layout(),
             documents: self.document_count(),
             other_entries: self.other_list()?.len(),
             text_bytes: pieces.text_bytes(),
             distinct_bytes: pieces.distinct_bytes(),
             index_bytes: self.container().len(),
-            rules: self.texts().rules()?,
+            rules: compact.map_or_else(|| self.texts().rules(), |compact| compact.extent_count())?,
             segments: pieces.segment_count().into(),
+            blocks: compact.map_or(Ok(0), |compact| compact.block_count())?.into(),
+            kernel_bytes: compact.map_or(Ok(0), |compact| compact.kernel_bytes())?,
             stored_documents: pieces.stored_documents(),
             stored_bytes: stored.map_or(0, |section| section.bytes),
             utf16_documents: self.utf16_documents()?,

@@ -21,12 +21,25 @@ pub struct Occurrence {
 }
 
 impl Index {
-    /// The number of occurrences of `pattern`, overlapping ones included. They are not listed, so
-    /// a frequent pattern costs little more than a rare one.
+    /// The number of occurrences of `pattern`, overlapping ones included. They are not listed. In the
+    /// full layout a frequent pattern costs little more than a rare one, and in the compact layout
+    /// the cost is that of the blocks which may hold it.
     pub fn count(&self, pattern: impl AsRef<[u8]>) -> Result<u64> {
         let pattern = self.pattern(pattern.as_ref())?;
-        let total = self.texts().count(&pattern)?;
-        Ok(total.saturating_add(Seams::new(self, pattern.bytes()).map_or(Ok(0), |mut seams| seams.count())?))
+        self.with_seams(&pattern, self.texts().count(&pattern, self.threads)?)
+    }
+
+    /// The [`count`](Index::count) of each pattern, in order. A compact index is read once for all of them.
+    pub fn count_each(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Vec<u64>> {
+        let patterns =
+            patterns.into_iter().map(|pattern| self.pattern(pattern.as_ref())).collect::<Result<Vec<_>>>()?;
+        let counts = self.texts().count_each(&patterns, self.threads)?;
+        patterns.iter().zip(counts).map(|(pattern, count)| self.with_seams(pattern, count)).collect()
+    }
+
+    /// `count`, and the occurrences that run past an overlap.
+    fn with_seams(&self, pattern: &Pattern, count: u64) -> Result<u64> {
+        Ok(count.saturating_add(Seams::new(self, pattern.bytes()).map_or(Ok(0), |mut seams| seams.count())?))
     }
 
     /// The occurrences of `pattern`, in no particular order. They are found as they are asked for.
@@ -49,7 +62,7 @@ impl Index {
             index: self,
             uses: self.uses()?,
             seams: Seams::new(self, pattern.bytes()).map(Box::new),
-            hits: Some(self.texts().hits(pattern)),
+            hits: Some(self.texts().hits(pattern, self.threads)),
             current: (0..0, 0),
             next_seam: 0,
             recent: vec![None; REMEMBERED],

@@ -6,6 +6,7 @@ mod locate;
 mod open;
 mod read;
 mod seams;
+mod settings;
 mod sorted;
 mod verify;
 
@@ -15,13 +16,15 @@ pub use entries::Entries;
 pub use info::{Info, SectionSize};
 pub use locate::{Occurrence, Occurrences};
 pub use read::Reader;
+pub(crate) use settings::Settings;
 pub use sorted::SortedOccurrences;
 
 use crate::catalog::{Cursor, EntryList, Pieces, TextUses};
-use crate::container::{Container, FEATURE_FASTA};
+use crate::container::{Container, FEATURE_FASTA, Kind};
 use crate::error::{ErrorKind, Result};
-use crate::layout::{Base, Shape, Texts};
+use crate::layout::{Base, Layout, Shape, Texts};
 use crate::lazy::Lazy;
+use crate::threads::or_all_cores;
 
 /// An open index. It is `Send` and `Sync`, and a clone is a cheap handle to the same mapping.
 ///
@@ -44,7 +47,11 @@ use crate::lazy::Lazy;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
-pub struct Index(Arc<Parts>);
+pub struct Index {
+    parts: Arc<Parts>,
+    /// What a scan for this handle may use.
+    threads: usize,
+}
 
 /// Each part that reading a document does not need opens on first use, so that damage to it does
 /// not stand in the way of a rescue.
@@ -59,7 +66,28 @@ impl Index {
     pub(crate) fn new(container: Container) -> Result<Index> {
         let texts = Texts::open(container)?;
         let (documents, others) = (Lazy::default(), Lazy::default());
-        Ok(Index(Arc::new(Parts { texts, documents, others, document_cursor: Mutex::default() })))
+        Ok(Index { parts: Arc::new(Parts { texts, documents, others, document_cursor: Mutex::default() }), threads: 1 })
+    }
+
+    /// A handle whose calls may use up to so many threads, or for zero one for each core. Without this,
+    /// counting and locating run on the calling thread. It speeds up [`count_each`](Index::count_each),
+    /// and patterns that many blocks of a [compact](Layout::Compact) index may hold.
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Index {
+        Index { threads: or_all_cores(threads), ..self }
+    }
+
+    /// How the file holds its text. It is never [`Layout::Auto`].
+    pub fn layout(&self) -> Layout {
+        self.texts().layout()
+    }
+
+    /// What the file records of how it was built.
+    pub(crate) fn settings(&self) -> Result<Settings> {
+        match self.container().version() {
+            1 => Ok(Settings::default()),
+            _ => Settings::open(&self.container().section(Kind::Settings, 0)?),
+        }
     }
 
     /// The number of documents.
@@ -83,7 +111,7 @@ impl Index {
     }
 
     pub(crate) fn texts(&self) -> &Texts {
-        &self.0.texts
+        &self.parts.texts
     }
 
     pub(crate) fn base(&self) -> &Base {

@@ -77,7 +77,7 @@ impl Index {
         if self.texts().estimate(&pattern)? > most {
             return Ok(None);
         }
-        let (uses, mut found, mut hits) = (self.uses()?, self.texts().hits(pattern), Vec::new());
+        let (uses, mut found, mut hits) = (self.uses()?, self.texts().hits(pattern, self.threads), Vec::new());
         while let Some(hit) = found.next()? {
             if hits.len() as u64 == most {
                 return Ok(None);
@@ -103,7 +103,7 @@ impl Index {
     /// Marks the texts in which `pattern` cannot occur.
     fn mark_barren(&self, pattern: &Pattern, is_barren: &mut [bool]) -> Result<()> {
         let mut holds = vec![false; is_barren.len()];
-        self.texts().mark_holders(pattern, &mut holds)?;
+        self.texts().mark_holders(pattern, self.threads, &mut holds)?;
         is_barren.iter_mut().zip(holds).for_each(|(is_barren, holds)| *is_barren |= !holds);
         Ok(())
     }

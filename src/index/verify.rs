@@ -7,14 +7,14 @@ use crate::catalog::name::compare_names;
 use crate::catalog::{Entry, EntryKind, PieceTables, Text};
 use crate::container::Kind;
 use crate::error::Result;
-use crate::layout::Scratch;
+use crate::layout::{Layout, Scratch};
 
 impl Index {
     /// Checks every byte against its checksum and every structure against the text.
     ///
-    /// Each segment is parsed and built afresh and compared with the file, so success means that
-    /// all answers agree with the documents. That takes about the time of a build, and the memory
-    /// that the largest segment took.
+    /// All that follows from the text is built afresh and compared with the file, so success means that
+    /// all answers agree with the documents. That takes up to the time of a build. The full layout also
+    /// needs the memory that its largest segment took.
     pub fn verify(&self) -> Result<()> {
         self.container().verify()?;
         self.container().section(Kind::Shape, 0)?.expect_same(&self.shape().region())?;
@@ -31,6 +31,9 @@ impl Index {
     pub(crate) fn verify_catalog(&self) -> Result<PieceTables> {
         let tables = self.pieces().tables()?;
         tables.write(&mut |kind, built| self.container().section(kind, 0)?.expect_same(&built))?;
+        if ![Layout::Auto, self.layout()].contains(&self.settings()?.layout) {
+            return Err(self.container().section(Kind::Settings, 0)?.malformed("it names another layout"));
+        }
         self.verify_entries()?;
         self.verify_records()?;
         self.verify_overlaps(&tables)?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use memchr::{memchr, memchr_iter, memrchr};
 
 /// Decides which lines a search wants. Each thread uses a clone.
-pub(crate) trait Select: Clone + Sync {
+pub(crate) trait Select: Clone + Send + Sync {
     /// `line` may have its line feed or lack it.
     fn selects(&self, line: &[u8]) -> bool;
 
@@ -47,6 +47,13 @@ impl Found {
             let bytes = &self.bytes[std::mem::replace(from, hit.end as usize)..hit.end as usize];
             Some((hit.start.into(), hit.feeds.into(), bytes))
         })
+    }
+
+    /// Forgets the lines, and keeps their memory.
+    pub fn clear(&mut self) {
+        self.hits.clear();
+        self.bytes.clear();
+        self.early_nul = None;
     }
 
     pub fn is_empty(&self) -> bool {

@@ -6,8 +6,8 @@ use super::base::{Base, LastLine, TextHit};
 use super::full::search::Pattern;
 use super::scratch::Scratch;
 use super::segment::{Hits, Segment};
-use super::{full, stored};
-use crate::container::{Container, Kind};
+use super::{Layout, compact, full, stored};
+use crate::container::{Container, FEATURE_COMPACT, Kind};
 use crate::error::Result;
 
 /// Each section opens on first use, so that damage to one does not stand in the way of the others.
@@ -15,6 +15,7 @@ use crate::error::Result;
 pub(crate) struct Texts {
     pub base: Base,
     full: Box<[full::Sections]>,
+    compact: Option<compact::Sections>,
     stored: stored::Sections,
 }
 
@@ -22,16 +23,27 @@ impl Texts {
     pub fn open(container: Container) -> Result<Texts> {
         let base = Base::open(container)?;
         let (container, segments) = (&base.container, base.pieces.segment_count());
-        if segments != container.parts(Kind::Symbols) {
+        let (full, compact) = (container.parts(Kind::Symbols), container.parts(Kind::Geometry));
+        let due = if container.features() & FEATURE_COMPACT == 0 { (segments, 0) } else { (0, segments) };
+        if (full, compact) != due || compact > 1 {
             return Err(container.section(Kind::SegmentTexts, 0)?.malformed("it disagrees with the section table"));
         }
-        let full = (0..segments).map(|_| Default::default()).collect();
-        Ok(Texts { full, stored: stored::Sections::new(container), base })
+        let (full, compact) = ((0..full).map(|_| Default::default()).collect(), (compact > 0).then(Default::default));
+        Ok(Texts { full, compact, stored: stored::Sections::new(container), base })
     }
 
     /// The segments in the full layout, for a writer that takes over their rules.
     pub fn full_segments(&self) -> impl Iterator<Item = full::Segment<'_>> {
         self.full.iter().zip(0..).map(|(sections, number)| full::Segment { base: &self.base, number, sections })
+    }
+
+    pub fn layout(&self) -> Layout {
+        if self.base.container.features() & FEATURE_COMPACT == 0 { Layout::Full } else { Layout::Compact }
+    }
+
+    /// The segment in the compact layout. An index of that layout lacks it if all its texts are stored.
+    pub fn compact(&self) -> Option<compact::Segment<'_>> {
+        self.compact.as_ref().map(|sections| compact::Segment { base: &self.base, sections })
     }
 
     pub fn stored(&self) -> stored::Segment<'_> {
@@ -42,7 +54,7 @@ impl Texts {
     fn segment(&self, number: u32) -> Segment<'_> {
         match self.full.get(number as usize) {
             Some(sections) => Segment::Full(full::Segment { base: &self.base, number, sections }),
-            None => Segment::Stored(self.stored()),
+            None => self.compact().filter(|_| number == 0).map_or(Segment::Stored(self.stored()), Segment::Compact),
         }
     }
 
@@ -75,25 +87,34 @@ impl Texts {
         self.home(text)?.last_line(text, self.base.pieces.text(text)?.len, scratch)
     }
 
-    pub fn count(&self, pattern: &Pattern) -> Result<u64> {
-        self.segments().try_fold(0u64, |total, segment| Ok(total.saturating_add(segment.count(pattern)?)))
+    pub fn count(&self, pattern: &Pattern, threads: usize) -> Result<u64> {
+        self.segments().try_fold(0u64, |total, segment| Ok(total.saturating_add(segment.count(pattern, threads)?)))
+    }
+
+    pub fn count_each(&self, patterns: &[Pattern], threads: usize) -> Result<Vec<u64>> {
+        let mut totals = vec![0u64; patterns.len()];
+        for segment in self.segments() {
+            let counts = segment.count_each(patterns, threads)?;
+            totals.iter_mut().zip(counts).for_each(|(total, count)| *total = total.saturating_add(count));
+        }
+        Ok(totals)
     }
 
     pub fn estimate(&self, pattern: &Pattern) -> Result<u64> {
         self.segments().try_fold(0u64, |total, segment| Ok(total.saturating_add(segment.estimate(pattern)?)))
     }
 
-    pub fn hits(&self, pattern: Pattern) -> TextHits<'_> {
-        self.hits_before(self.base.pieces.segment_count() + 1, pattern)
+    pub fn hits(&self, pattern: Pattern, threads: usize) -> TextHits<'_> {
+        self.hits_before(self.base.pieces.segment_count() + 1, pattern, threads)
     }
 
     /// The hits in the segments with numbers below `end`.
-    pub(super) fn hits_before(&self, end: u32, pattern: Pattern) -> TextHits<'_> {
-        TextHits { texts: self, pattern, segments: 0..end, current: None, found: Vec::with_capacity(32) }
+    pub(super) fn hits_before(&self, end: u32, pattern: Pattern, threads: usize) -> TextHits<'_> {
+        TextHits { texts: self, pattern, threads, segments: 0..end, current: None, found: Vec::with_capacity(32) }
     }
 
-    pub fn mark_holders(&self, pattern: &Pattern, holds: &mut [bool]) -> Result<()> {
-        self.segments().try_for_each(|segment| segment.mark_holders(pattern, holds))
+    pub fn mark_holders(&self, pattern: &Pattern, threads: usize, holds: &mut [bool]) -> Result<()> {
+        self.segments().try_for_each(|segment| segment.mark_holders(pattern, threads, holds))
     }
 
     pub fn verify(&self, weights: &[u32]) -> Result<()> {
@@ -106,6 +127,7 @@ impl Texts {
 pub(crate) struct TextHits<'a> {
     texts: &'a Texts,
     pattern: Pattern,
+    threads: usize,
     segments: Range<u32>,
     current: Option<Hits<'a>>,
     /// The hits that are found and not yet given. Some may start in an overlap.
@@ -134,7 +156,7 @@ impl TextHits<'_> {
                 self.current = None;
             }
         } else if let Some(number) = self.segments.next() {
-            self.current = Some(self.texts.segment(number).hits(&self.pattern)?);
+            self.current = Some(self.texts.segment(number).hits(&self.pattern, self.threads)?);
         } else {
             return Ok(false);
         }

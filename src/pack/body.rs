@@ -39,15 +39,24 @@ impl<'a> BodyWriter<'a> {
         self.out.write_all(&self.number).map_err(Error::output)
     }
 
+    pub fn text_len(&mut self, text: Text) -> Result<()> {
+        self.number(text.len << 1 | u32::from(text.has(Text::HAS_OVERLAP)))
+    }
+
     /// A text with its overlap.
     pub fn text(&mut self, text: Text, bytes: &[u8]) -> Result<()> {
-        self.number(text.len << 1 | u32::from(text.has(Text::HAS_OVERLAP)))?;
+        self.text_len(text)?;
+        self.out.write_all(bytes).map_err(Error::output)
+    }
+
+    pub fn string(&mut self, bytes: &[u8]) -> Result<()> {
+        self.number(bytes.len() as u64)?;
         self.out.write_all(bytes).map_err(Error::output)
     }
 
     pub fn section(&mut self, section: &Region) -> Result<()> {
-        section.scalars().into_iter().chain([section.len() as u64]).try_for_each(|value| self.number(value))?;
-        self.out.write_all(&section.all_bytes()?).map_err(Error::output)
+        section.scalars().into_iter().try_for_each(|value| self.number(value))?;
+        self.string(&section.all_bytes()?)
     }
 
     pub fn finish(self) -> Result<ChunkWriter<'a>> {
@@ -99,33 +108,44 @@ impl<'a> BodyReader<'a> {
         if count > 0 { Ok(count) } else { Err(self.damaged(format!("{what} is zero"))) }
     }
 
-    /// Puts a text in `bytes`, and describes it.
-    pub fn text(&mut self, overlap: u32, bytes: &mut Vec<u8>) -> Result<Text> {
+    /// The length of a text without its overlap, and with it.
+    pub fn text_len(&mut self, overlap: u32) -> Result<(usize, usize)> {
         let tagged = self.number("the length of a text", u32::MAX.into())? as usize;
         let (len, overlap) = (tagged >> 1, (tagged & 1) * overlap as usize);
         if len == 0 || len + overlap > MAX_TEXT as usize {
             return Err(self.damaged("the length of a text is out of range"));
         }
-        bytes.resize(len + overlap, 0);
+        Ok((len, len + overlap))
+    }
+
+    /// Puts a text in `bytes`, and describes it.
+    pub fn text(&mut self, overlap: u32, bytes: &mut Vec<u8>) -> Result<Text> {
+        let (len, full_len) = self.text_len(overlap)?;
+        bytes.resize(full_len, 0);
         self.fill(bytes)?;
         Ok(Text::describe(bytes, len))
     }
 
-    /// A section of at most `most` bytes, whose length `allow` has passed.
-    pub fn section(&mut self, most: u64, allow: impl FnOnce(u64) -> Result<()>) -> Result<Region> {
+    pub fn scalars(&mut self) -> Result<[u64; 4]> {
         let mut scalars = [0; 4];
         for scalar in &mut scalars {
             *scalar = self.number("a scalar", u64::MAX)?;
         }
-        let len = self.number("the length of a section", most)?;
+        Ok(scalars)
+    }
+
+    /// A string of at most `most` bytes, whose length `allow` has passed.
+    pub fn string(&mut self, most: u64, allow: impl FnOnce(u64) -> Result<()>) -> Result<Vec<u8>> {
+        let len = self.number("the length of a string", most)?;
         allow(len)?;
         let mut bytes = Vec::new();
         (&mut self.input).take(len).read_to_end(&mut bytes).map_err(|error| self.failure(error))?;
-        if bytes.len() as u64 == len {
-            Ok(Region::new(&scalars, bytes))
-        } else {
-            Err(self.damaged("its body is cut short"))
-        }
+        if bytes.len() as u64 == len { Ok(bytes) } else { Err(self.damaged("its body is cut short")) }
+    }
+
+    /// A section, whose data is as for [`string`](Self::string).
+    pub fn section(&mut self, most: u64, allow: impl FnOnce(u64) -> Result<()>) -> Result<Region> {
+        Ok(Region::new(&self.scalars()?, self.string(most, allow)?))
     }
 
     /// Fails unless the body and the pack end here.

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::{damaged, unreadable};
-use crate::container::{FEATURE_FASTA, FORMAT_VERSION, INDEX_MAGIC, PACK_MAGIC};
+use crate::container::{FORMAT_VERSION, INDEX_MAGIC, PACK_MAGIC, known_features};
 use crate::error::{Error, ErrorKind, Result};
 use crate::escape::shown;
 
@@ -15,6 +15,8 @@ pub(super) const WINDOW_LOGS: RangeInclusive<u32> = 10..=27;
 
 #[derive(Clone, Copy)]
 pub(super) struct Header {
+    /// The format of the index, and so of the pack.
+    pub version: u32,
     pub features: u32,
     pub index_len: u64,
     pub index_checksum: u32,
@@ -26,7 +28,7 @@ impl Header {
     /// The bytes before the header's checksum.
     fn fields(self) -> Vec<u8> {
         let [version, features, index_checksum, window_log] =
-            [FORMAT_VERSION, self.features, self.index_checksum, self.window_log].map(u32::to_le_bytes);
+            [self.version, self.features, self.index_checksum, self.window_log].map(u32::to_le_bytes);
         [&PACK_MAGIC[..], &version, &features, &self.index_len.to_le_bytes(), &index_checksum, &window_log].concat()
     }
 
@@ -52,15 +54,18 @@ impl Header {
         if let Some(&found) = words.first().filter(|&&version| version > FORMAT_VERSION) {
             return Err(ErrorKind::NewerFormat { path: path.to_owned(), found, supported: FORMAT_VERSION }.into());
         }
-        let [_, features, len_low, len_high, index_checksum, window_log, _] = words[..] else {
+        let [version, features, len_low, len_high, index_checksum, window_log, _] = words[..] else {
             return Err(damaged(path, "it is cut short"));
         };
         let index_len = u64::from(len_high) << 32 | u64::from(len_low);
-        let header = Header { features, index_len, index_checksum, window_log };
+        let header = Header { version, features, index_len, index_checksum, window_log };
         if header.encode() != bytes {
             return Err(damaged(path, "the checksum of its header does not match"));
         }
-        if features & !FEATURE_FASTA != 0 {
+        if version == 0 {
+            return Err(damaged(path, "there is no format 0"));
+        }
+        if features & !known_features(version) != 0 {
             let what = format!("feature flags {features:#x}");
             return Err(ErrorKind::Unsupported { path: path.to_owned(), what }.into());
         }

@@ -67,7 +67,9 @@ impl<'a> Pack<'a> {
     /// Of `options`, only the threads and the memory count. Segments cannot be divided here, so a
     /// pack is refused if the budget lacks what its largest one took to build, plus up to 128 MiB.
     pub fn unpack(mut self, path: impl AsRef<Path>, options: BuildOptions) -> Result<Info> {
-        Destination::lock(path.as_ref(), INDEX_MAGIC)?.replace(|file, path| self.rebuild(file, path, &options))
+        let destination = Destination::lock(path.as_ref(), INDEX_MAGIC)?;
+        let directory = destination.directory().to_owned();
+        destination.replace(|file, path| self.rebuild(file, path, &directory, &options))
     }
 
     /// As [`unpack`](Pack::unpack), to a stream. The index is first built and checked in a
@@ -76,7 +78,7 @@ impl<'a> Pack<'a> {
         let directory = tempfile::env::temp_dir();
         let failure = |error| Error::io(&directory, error);
         let mut file = tempfile::tempfile().map_err(failure)?;
-        let info = self.rebuild(&file, &directory, &options)?;
+        let info = self.rebuild(&file, &directory, &directory, &options)?;
         file.rewind().map_err(failure)?;
         io::copy(&mut file, &mut out).and_then(|_| out.flush()).map_err(Error::output)?;
         Ok(info)

@@ -11,10 +11,11 @@ use crate::catalog::PieceTables;
 use crate::container::{Destination, Kind, PACK_MAGIC};
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::{Index, Reader};
+use crate::layout::compact;
 
 /// The levels above this take ten to twenty times as long, to save a tenth at most on source code.
 const LEVEL: i32 = 12;
-/// Stored texts can gain only from long repeats among them, which any level finds.
+/// Stored texts and compressed blocks can gain only from long repeats among them, which any level finds.
 const STORED_LEVEL: i32 = 3;
 
 impl Index {
@@ -42,6 +43,7 @@ impl Index {
         self.verify()?;
         let reach = self.pieces().distinct_bytes() + u64::from(self.pieces().piece_count());
         let header = Header {
+            version: container.version(),
             features: container.features(),
             index_len: container.len(),
             index_checksum: container.checksum(),
@@ -50,7 +52,9 @@ impl Index {
         out.write_all(&header.encode()).map_err(Error::output)?;
 
         let (tables, mut reader) = (self.pieces().tables()?, self.reader());
-        let order = text_order(self, &tables)?;
+        let compact = self.texts().compact();
+        let order =
+            if compact.is_some() { (0..tables.texts.len() as u32).collect() } else { text_order(self, &tables)? };
         let mut body = BodyWriter::new(ChunkWriter::new(out, header.checksum()), LEVEL, header.window_log)?;
         self.write_catalog(&tables, &order, &mut body)?;
         body.number(self.pieces().segment_count())?;
@@ -64,6 +68,7 @@ impl Index {
         }
 
         let mut body = BodyWriter::new(body.finish()?, STORED_LEVEL, header.window_log)?;
+        compact.into_iter().try_for_each(|segment| self.write_compact(segment, &mut body))?;
         let (counts, mut first) = (self.texts().stored().texts_per_section()?, self.pieces().stored()?.start as usize);
         body.number(counts.len() as u64)?;
         for count in counts {
@@ -76,7 +81,10 @@ impl Index {
     fn write_catalog(&self, tables: &PieceTables, order: &[u32], body: &mut BodyWriter) -> Result<()> {
         // The entries are copied still compressed. No zstd release promises the bytes of another.
         let notes = self.is_fasta().then_some(Kind::Notes);
-        for kind in [Kind::Shape, Kind::Documents, Kind::OtherEntries].into_iter().chain(notes) {
+        let settings = (self.container().version() > 1).then_some(Kind::Settings);
+        for kind in
+            [Some(Kind::Shape), settings, Some(Kind::Documents), Some(Kind::OtherEntries), notes].into_iter().flatten()
+        {
             body.section(&self.container().section(kind, 0)?)?;
         }
         let mut places = vec![0u32; order.len()];
@@ -86,6 +94,23 @@ impl Index {
         for texts in tables.documents() {
             body.number(texts.len() as u64)?;
             texts.iter().try_for_each(|&text| body.number(places[text as usize]))?;
+        }
+        Ok(())
+    }
+
+    /// The frames are copied for the same reason as the entries. The filter and the uses follow from the rest.
+    fn write_compact(&self, segment: compact::Segment, body: &mut BodyWriter) -> Result<()> {
+        segment.geometry()?.scalars().into_iter().try_for_each(|scalar| body.number(scalar))?;
+        body.number(segment.block_count()?)?;
+        for (&columns, block) in segment.columns()?.0.iter().zip(0..) {
+            body.number(columns)?;
+            body.string(&segment.frame(block)?)?;
+            self.container().release_if_large();
+        }
+        body.number(segment.texts()?.end)?;
+        for text in segment.texts()? {
+            body.text_len(self.pieces().text(text)?)?;
+            body.string(&segment.extent_bytes(text)?)?;
         }
         Ok(())
     }

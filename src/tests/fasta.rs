@@ -4,7 +4,7 @@ use std::path::Path;
 
 use fastrand::Rng;
 
-use super::harness::{check_pattern, plain, small};
+use super::harness::{SMALL, check_pattern, plain};
 use crate::build::Planned;
 use crate::catalog::varint;
 use crate::fasta::{Note, id};
@@ -71,9 +71,9 @@ fn restored(index: &Index, name: impl AsRef<[u8]>) -> Result<Vec<u8>> {
 #[test]
 fn any_layout_comes_back_and_is_searched_as_its_sequences() {
     let (mut rng, directory) = (Rng::with_seed(1), tempfile::tempdir().unwrap());
-    for _ in 0..60 {
+    for round in 0..60 {
         let (preamble, records) = file(&mut rng);
-        let index = build(&directory.path().join("f.ldx"), &text(preamble, &records), &small(&mut rng));
+        let index = build(&directory.path().join("f.ldx"), &text(preamble, &records), &SMALL[round % 2](&mut rng));
         index.verify().unwrap();
         assert_eq!(restored(&index, "f.fa").unwrap(), text(preamble, &records));
         let name = |record: &Record| id::record_name(b"f.fa", record.id.as_bytes());
@@ -99,7 +99,7 @@ fn removing_replacing_and_merging_give_the_bytes_of_a_fresh_build() {
     let (mut rng, directory) = (Rng::with_seed(2), tempfile::tempdir().unwrap());
     let [path, fresh] = ["changed.ldx", "fresh.ldx"].map(|name| directory.path().join(name));
     for round in 0..45 {
-        let ((mut preamble, mut records), options) = (file(&mut rng), small(&mut rng));
+        let ((mut preamble, mut records), options) = (file(&mut rng), SMALL[round % 2](&mut rng));
         build(&path, &text(preamble, &records), &options);
         let mut builder = Builder::update(&path, options.clone()).unwrap();
         if round % 3 == 0 {

@@ -7,9 +7,10 @@ use fastrand::Rng;
 use super::collections::Documents;
 use crate::build::Scale;
 use crate::layout::Shape;
+use crate::layout::compact::{Geometry, KernelSizes};
 use crate::layout::full::search::Tuning;
 use crate::lyndon::Order;
-use crate::{BuildOptions, Builder, Index, Occurrence, Result};
+use crate::{BuildOptions, Builder, Index, Layout, Occurrence, Result};
 
 /// Options under which a few kilobytes have folded runs, pieces, seams and stored texts.
 pub fn small(rng: &mut Rng) -> BuildOptions {
@@ -25,9 +26,40 @@ pub fn small(rng: &mut Rng) -> BuildOptions {
     BuildOptions { scale, ..plain() }.threads(rng.usize(1..4))
 }
 
-/// The shipped layout, with a budget that does not depend on the machine.
+/// As [`small`], in the compact layout. A few kilobytes then have many blocks, shelves and parts of
+/// streams, far copies, lines that are cut, and blocks with all the uses that they may have.
+pub fn small_compact(rng: &mut Rng) -> BuildOptions {
+    let mut options = small(rng).layout(Layout::Compact);
+    let margin = [1, 3, 8][rng.usize(..3)];
+    options.scale.plain_waiting = rng.u64(..3000);
+    options.scale.kernel = KernelSizes {
+        geometry: Geometry {
+            margin,
+            row_bits: rng.u32(6..8),
+            shelf_columns: rng.u32(1..40),
+            part_len: rng.u32(256..2000),
+        },
+        block_len: [40, 200, 2000][rng.usize(..3)],
+        most_uses: [5, 1000][rng.usize(..2)],
+        least_copy: margin as usize + rng.usize(1..12),
+        long_line: [4, 30, 1000][rng.usize(..3)],
+        anchor_shrink: rng.u32(2..5),
+        anchor_bits: rng.u32(..3),
+        recent_bytes: [1, 1500, 1 << 20][rng.usize(..3)],
+    };
+    options
+}
+
+/// [`small`] and [`small_compact`], for a test that holds in both layouts.
+pub const SMALL: [fn(&mut Rng) -> BuildOptions; 2] = [small, small_compact];
+
+/// The full layout as it is shipped, with a budget that does not depend on the machine.
 pub fn plain() -> BuildOptions {
-    BuildOptions::default().memory(256 << 20).threads(1)
+    BuildOptions::default().memory(256 << 20).threads(1).layout(Layout::Full)
+}
+
+pub fn plain_compact() -> BuildOptions {
+    plain().layout(Layout::Compact)
 }
 
 pub fn build_at(path: &Path, documents: &Documents, options: BuildOptions) {

@@ -7,17 +7,25 @@ use super::harness::*;
 use crate::testing::all_strings;
 use crate::{BuildOptions, Index};
 
-fn check_collection(rng: &mut Rng, documents: &Documents, options: BuildOptions) -> Index {
-    let index = index_of(documents, options);
+pub fn check_collection(rng: &mut Rng, documents: &Documents, options: BuildOptions) -> Index {
+    let index = index_of(documents, options).with_threads(1 + documents.len() % 2);
     index.verify().unwrap();
     check_contents(&index, documents);
+    let mut patterns = Vec::new();
     for _ in 0..40 {
-        check_pattern(&index, documents, &any_pattern(rng, documents));
+        patterns.push(any_pattern(rng, documents));
+        check_pattern(&index, documents, &patterns[patterns.len() - 1]);
         let number = rng.usize(..documents.len());
         let bytes = &documents[number].1;
         let start = rng.usize(..=bytes.len());
         let end = bytes.len().min(start + rng.usize(..60));
         assert_eq!(index.read(number as u64, start as u64..end as u64).unwrap(), bytes[start..end]);
+    }
+    // Many patterns are counted in another way than a few.
+    patterns.extend(all_strings(b"ab\n", 4));
+    let counts: Vec<u64> = patterns.iter().map(|pattern| index.count(pattern).unwrap()).collect();
+    for len in [0, 9, patterns.len()] {
+        assert_eq!(index.count_each(&patterns[..len]).unwrap(), counts[..len]);
     }
     index
 }
@@ -33,7 +41,12 @@ fn weak(mut options: BuildOptions) -> BuildOptions {
 fn every_pattern_is_exact_on_all_short_strings() {
     for (alphabet, most) in [(&b"ab"[..], 10), (b"a\nb", 6)] {
         let documents = named(all_strings(alphabet, most));
-        for options in [plain(), weak(plain()), small(&mut Rng::with_seed(most.into()))] {
+        for options in [
+            plain(),
+            weak(plain()),
+            small(&mut Rng::with_seed(most.into())),
+            small_compact(&mut Rng::with_seed(most.into())),
+        ] {
             let index = index_of(&documents, options);
             all_strings(alphabet, most).for_each(|pattern| check_pattern(&index, &documents, &pattern));
         }
@@ -101,7 +114,7 @@ fn patterns_inside_across_and_beyond_runs_are_exact() {
         let edges = [&b""[..], b"\n", b"a", b"b", b" ", b"ab"];
         let shapes = |copies| edges.iter().flat_map(move |before| edges.map(|after| around(copies, before, after)));
         let documents = named([3, 6, 7, 17, 18, 19, 40].into_iter().flat_map(shapes));
-        for options in [plain(), small(rng), small(rng)] {
+        for options in [plain(), small(rng), small(rng), small_compact(rng)] {
             let index = index_of(&documents, options);
             let lengths = [1, 3, 4, 5, 6, 7, 8, 15, 16, 17, 18, 19, 20, 39, 40, 41];
             lengths.into_iter().flat_map(shapes).for_each(|pattern| check_pattern(&index, &documents, &pattern));
@@ -152,7 +165,7 @@ fn line_feeds_are_counted_before_any_offset() {
     for seed in 0..40 {
         let rng = &mut Rng::with_seed(seed);
         let bytes = runs(rng, b"a\nb\n", 3000);
-        let mut options = small(rng);
+        let mut options = SMALL[seed as usize % 2](rng);
         options.scale.piece_len = 1 << 20;
         let index = index_of(&named([bytes.clone()]), options);
         for offset in (0..=bytes.len()).step_by(13) {

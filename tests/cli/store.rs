@@ -63,6 +63,34 @@ fn a_later_index_wins_a_merge_and_the_output_may_be_an_input() {
 }
 
 #[test]
+fn the_layout_is_chosen_named_kept_and_converted() {
+    let scratch = releases();
+    let layout = |index| {
+        scratch
+            .ok(&["info", index])
+            .lines()
+            .find_map(|line| Some(line.strip_prefix("layout")?.trim().to_owned()))
+            .unwrap()
+    };
+    let piped = Run::of(&mut scratch.command(&["build", "-", "-o", "piped.ldx"]), &b"again and again\n".repeat(9000));
+    assert!(piped.stderr.contains(", full layout, ") && layout("piped.ldx") == "full", "{piped:?}");
+    assert!(scratch.run(&["add", "one.ldx", "two"]).stderr.contains(", compact layout, "));
+    scratch.ok(&["merge", "one.ldx", "--layout", "full", "-o", "full.ldx"]);
+    scratch.ok(&["rm", "full.ldx", "two/a.txt"]);
+    scratch.ok(&["add", "full.ldx", "two"]);
+    scratch.ok(&["merge", "full.ldx", "-o", "merged.ldx"]);
+    assert_eq!([layout("one.ldx"), layout("full.ldx"), layout("merged.ldx")], ["compact", "full", "full"]);
+    scratch.ok(&["merge", "merged.ldx", "--layout", "auto", "-o", "merged.ldx"]);
+    assert!(scratch.read("merged.ldx") == scratch.read("one.ldx"));
+    scratch.ok(&["build", "one", "--index-incompressible", "-o", "one.ldx"]);
+    assert_eq!(layout("one.ldx"), "full");
+    scratch.fails(
+        &["build", "one", "--index-incompressible", "--layout=compact", "-o", "one.ldx"],
+        "only the full layout",
+    );
+}
+
+#[test]
 fn source_date_epoch_makes_checkouts_agree() {
     let built = [1, 2].map(|hours| {
         let scratch = releases();

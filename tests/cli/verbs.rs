@@ -59,9 +59,9 @@ fn a_file_of_patterns_may_come_from_any_editor() {
 }
 
 #[test]
-fn several_indexes_are_one_collection() {
+fn several_indexes_of_mixed_layouts_are_one_collection() {
     let scratch = fruit();
-    scratch.write("c", "ba").write("d/aa", "-ba").ok(&["build", "d/aa", "c", "-o", "j.ldx"]);
+    scratch.write("c", "ba").write("d/aa", "-ba").ok(&["build", "--layout=full", "d/aa", "c", "-o", "j.ldx"]);
     assert_eq!(scratch.ok(&["count", "ba", "i.ldx", "j.ldx"]), "3\n");
     assert_eq!(scratch.ok(&["locate", "ba", "i.ldx", "j.ldx"]), "c\t0\nd/a.txt\t0\nd/aa\t1\n");
 }
@@ -81,7 +81,8 @@ fn cat_ls_and_info_show_what_is_there() {
     let info = &objects(&scratch.ok(&["info", "--json", "i.ldx"]))[0];
     let keys = ["documents", "text_bytes", "index_bytes", "segments"];
     assert_eq!(keys.map(|key| info[key].as_u64().unwrap()), [3, 18, scratch.read("i.ldx").len() as u64, 1]);
-    assert!(info["rules"].as_u64() > Some(0) && info["sections"].is_object() && info["format_version"] == 1);
+    assert!(info["rules"].as_u64() > Some(0) && info["sections"].is_object() && info["format_version"] == 2);
+    assert_eq!(info["layout"], "compact");
     assert!(scratch.ok(&["info", "i.ldx"]).lines().any(|line| line.split_whitespace().eq(["documents", "3"])));
 }
 
@@ -126,7 +127,7 @@ fn each_mistake_has_its_own_error() {
         ("p", "p: not a Lyndex index"),
         ("empty", "empty: not a Lyndex index"),
         ("short.ldx", "short.ldx: damaged"),
-        ("newer.ldx", "newer.ldx: format 2 is newer"),
+        ("newer.ldx", "newer.ldx: format 3 is newer"),
     ] {
         for verb in [&["count", "a"][..], &["locate", "a"], &["ls"], &["info"], &["verify"]] {
             scratch.fails(&[verb, &[index]].concat(), message);

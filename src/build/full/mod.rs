@@ -1,7 +1,7 @@
-//! Writes texts in the full layout: `pipeline` parses them, and `segments` divides their rules.
+//! Writes texts in the full layout: `drafts` parses them, and `segments` divides their rules.
 
-mod pipeline;
+mod drafts;
 mod segments;
 
-pub(super) use pipeline::{Job, Outcome, Pipeline};
+pub(super) use drafts::Drafts;
 pub(super) use segments::SegmentWriter;

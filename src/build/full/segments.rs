@@ -3,7 +3,7 @@
 //! If all rules fit in one segment they are united, which gives the bytes of a fresh build.
 //! Otherwise the old segments that nothing touched are copied, and the rest are packed anew.
 
-use super::pipeline::Spilled;
+use super::drafts::Spilled;
 use crate::build::assembler::Assembler;
 use crate::build::budget::Budget;
 use crate::build::plan::{Home, Plan};

@@ -2,8 +2,9 @@
 //!
 //! `grammar` has the rules and `search` finds patterns in them. `segment` is one grammar with its
 //! search structures in a file. `lines` and `spelling` select lines by rules, and `reparse` builds
-//! rules afresh from texts that cannot be trusted.
+//! rules afresh from texts that cannot be trusted. `forecast` says beforehand how large it would be.
 
+mod forecast;
 pub(crate) mod grammar;
 mod lines;
 mod reparse;
@@ -12,6 +13,7 @@ mod segment;
 mod spelling;
 mod verify;
 
+pub(crate) use forecast::Forecast;
 pub(super) use lines::{RuleWalk, Verdicts};
 pub(super) use segment::Sections;
 pub(crate) use segment::{Segment, parse_text, seal};

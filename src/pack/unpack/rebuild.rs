@@ -6,12 +6,13 @@ use std::path::Path;
 use super::Pack;
 use crate::build::{Assembler, BuildOptions, Scale};
 use crate::catalog::PieceTables;
-use crate::container::{Container, FEATURE_FASTA, Region};
+use crate::container::{Container, FEATURE_COMPACT, FEATURE_FASTA, Region, Spool};
 use crate::error::{Error, ErrorKind, Result};
-use crate::index::{Index, Info};
-use crate::layout::Shape;
+use crate::index::{Index, Info, Settings};
+use crate::layout::compact::{Copier, Geometry};
 use crate::layout::full::grammar::NoRoom;
 use crate::layout::full::search::Tuning;
+use crate::layout::{Layout, Shape};
 use crate::limits;
 use crate::pack::body::BodyReader;
 use crate::pack::chunks::ChunkReader;
@@ -21,13 +22,20 @@ use crate::pack::header::Header;
 /// The memory for each, in all the tables that writing and checking the index hold at once.
 const TEXT_BYTES: u64 = 96;
 const PIECE_BYTES: u64 = 32;
+const BLOCK_BYTES: u64 = 128;
 const DOCUMENT_BYTES: u64 = 16;
 const STORED_SECTION_BYTES: u64 = 128;
 const MOST_SHAPE_BYTES: u64 = 1 << 12;
 
 impl Pack<'_> {
-    /// Writes the index to `file`, which errors call `output`, and checks it.
-    pub(super) fn rebuild(&mut self, file: &File, output: &Path, options: &BuildOptions) -> Result<Info> {
+    /// Writes the index to `file`, which errors call `output`, and checks it. `directory` is for temporary files.
+    pub(super) fn rebuild(
+        &mut self,
+        file: &File,
+        output: &Path,
+        directory: &Path,
+        options: &BuildOptions,
+    ) -> Result<Info> {
         let Pack { input, path, header } = self;
         let budget = options.budget()?;
         let afford = |held: u64, rules: u64| match budget.rules(held) {
@@ -39,9 +47,12 @@ impl Pack<'_> {
         let built = threads.install(|| {
             let body = BodyReader::new(ChunkReader::new(input, path, header.checksum()), path, header.window_log)?;
             let (held, weights, numbers) = (1 << header.window_log, Vec::new(), Vec::new());
-            Rebuilder { body, header: *header, afford: &afford, held, weights, numbers }.write(file, output)?;
+            Rebuilder { body, header: *header, afford: &afford, held, weights, numbers }
+                .write(file, output, directory)?;
             let index = Index::new(Container::map(file, output)?)?;
             index.verify_catalog()?;
+            // Rules were built from the texts just now, but extents were taken as the pack gave them.
+            index.texts().compact().map(|segment| segment.verify()).transpose()?;
             Ok(index)
         });
         // Whatever is unsound in the new index came from the pack.
@@ -73,16 +84,25 @@ struct Rebuilder<'a> {
 }
 
 impl Rebuilder<'_> {
-    fn write(mut self, file: &File, output: &Path) -> Result<()> {
+    fn write(mut self, file: &File, output: &Path, directory: &Path) -> Result<()> {
         let shape = Shape::open(&self.body.section(MOST_SHAPE_BYTES, |_| Ok(()))?)?;
+        let settings = match self.header.version {
+            1 => Settings::default(),
+            _ => Settings::open(&self.section()?)?,
+        };
         let (documents, others) = (self.section()?, self.section()?);
         let notes = (self.header.features & FEATURE_FASTA != 0).then(|| self.section()).transpose()?;
         let tables = self.pieces()?;
 
-        let scale = Scale { shape, stored_section: usize::MAX, ..Scale::default() };
-        let mut out = Assembler::new(file, output, &scale)?;
-        for _ in 0..self.body.number("the number of segments", limits::SEGMENTS.max)? {
-            self.segment(&scale.shape, &mut out)?;
+        let scale = Scale { shape, stored_section: usize::MAX, format: self.header.version, ..Scale::default() };
+        let is_compact = self.header.features & FEATURE_COMPACT != 0;
+        let (layout, most) = if is_compact { (Layout::Compact, 1) } else { (Layout::Full, limits::SEGMENTS.max) };
+        let mut out = Assembler::new(file, output, &scale, &settings, layout)?;
+        for _ in 0..self.body.number("the number of segments", most)? {
+            match layout {
+                Layout::Compact => self.compact(scale.shape.overlap, Spool::new(directory, output), &mut out)?,
+                _ => self.segment(&scale.shape, &mut out)?,
+            }
         }
         for _ in 0..self.body.number("the number of stored sections", self.texts_left())? {
             self.stored(scale.shape.overlap, &mut out)?;
@@ -159,6 +179,31 @@ impl Rebuilder<'_> {
         self.check_len(out)
     }
 
+    fn compact(&mut self, overlap: u32, spool: Spool, out: &mut Assembler) -> Result<()> {
+        let geometry = Geometry::from_scalars(self.body.scalars()?);
+        let mut copier =
+            Copier::new(geometry.ok_or_else(|| self.body.damaged("its geometry is out of range"))?, spool.into());
+        let mut room = self.header.index_len;
+        for _ in 0..self.body.count("the number of blocks", limits::PIECES.max)? {
+            self.hold(BLOCK_BYTES)?;
+            let columns = self.body.number("a block's number of columns", u8::MAX.into())? as u8;
+            let len = copier.push_block(self.body.string(Copier::MOST_FRAME_BYTES, |_| Ok(()))?, columns)?;
+            let len = len.ok_or_else(|| self.body.damaged("a block is malformed"))?;
+            room = room.checked_sub(len).ok_or_else(|| self.too_long())?;
+        }
+        for _ in 0..self.body.count("the number of texts in a segment", self.texts_left())? {
+            let (len, full_len) = self.body.text_len(overlap)?;
+            let extents = self.body.string(Copier::MOST_EXTENT_BYTES, |_| Ok(()))?;
+            let text = copier.push_text(out.writer(), len, full_len as u32, &extents)?;
+            self.numbers
+                .push(out.add_compact_text(text.ok_or_else(|| self.body.damaged("a text's extents are malformed"))?));
+            self.check_len(out)?;
+        }
+        copier.finish(out.writer())?;
+        out.end_compact();
+        self.check_len(out)
+    }
+
     fn stored(&mut self, overlap: u32, out: &mut Assembler) -> Result<()> {
         self.hold(STORED_SECTION_BYTES)?;
         let mut bytes = Vec::new();
@@ -171,7 +216,10 @@ impl Rebuilder<'_> {
     }
 
     fn check_len(&self, out: &Assembler) -> Result<()> {
-        let is_within = out.len() <= self.header.index_len;
-        if is_within { Ok(()) } else { Err(self.body.damaged("it gives a longer index than it states")) }
+        if out.len() <= self.header.index_len { Ok(()) } else { Err(self.too_long()) }
+    }
+
+    fn too_long(&self) -> Error {
+        self.body.damaged("it gives a longer index than it states")
     }
 }

@@ -5,7 +5,6 @@ use std::time::{Duration, SystemTime};
 
 use crate::build::{Planned, Scale};
 use crate::tests::collections::{Documents, fibonacci};
-use crate::tests::harness::plain;
 use crate::{BuildOptions, Builder, EntryKind, Metadata};
 
 pub const FASTA_FILES: [(&str, &str); 2] = [
@@ -56,6 +55,10 @@ pub fn time(document: usize) -> SystemTime {
     SystemTime::UNIX_EPOCH + Duration::new(1_700_000_000 - 1000 * (document as u64 % 7), 250 * document as u32)
 }
 
+fn plain() -> BuildOptions {
+    BuildOptions { scale: Scale { format: 1, ..Scale::default() }, ..crate::tests::harness::plain() }
+}
+
 pub fn build_banana(path: &Path) {
     let mut builder = Builder::create(path, plain()).unwrap();
     builder.add_bytes("fruit", "banana").unwrap();
@@ -63,7 +66,7 @@ pub fn build_banana(path: &Path) {
 }
 
 pub fn build_mixed(path: &Path) {
-    let scale = Scale { least_stored: 1000, stored_section: 1000, segment_rules: 2000, ..Scale::default() };
+    let scale = Scale { least_stored: 1000, stored_section: 1000, segment_rules: 2000, ..plain().scale };
     let mut builder = Builder::create(path, BuildOptions { scale, ..plain() }).unwrap();
     for (number, (name, bytes)) in documents().iter().enumerate() {
         builder.add_reader(name, &bytes[..], Metadata::default().mode(0o640).modified(time(number))).unwrap();

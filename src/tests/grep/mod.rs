@@ -11,10 +11,10 @@ use grep_regex::RegexMatcherBuilder;
 use grep_searcher::{BinaryDetection, Encoding, Searcher, SearcherBuilder, Sink, SinkContext, SinkFinish, SinkMatch};
 
 use super::collections::{self, Documents, named};
-use super::harness::{index_of, plain, small};
+use super::harness::{SMALL, index_of, plain, plain_compact};
 use crate::grep::{Options, Query, Search, Tuning};
 use crate::layout::Thresholds;
-use crate::{ErrorKind, Index};
+use crate::{BuildOptions, ErrorKind, Index};
 
 #[derive(Debug, PartialEq, Eq)]
 enum Event {
@@ -134,10 +134,15 @@ impl Case {
     /// Checks every plan, and returns how many events there are.
     fn check(&self, index: &Index, documents: &Documents) -> usize {
         let (expected, usual) = (self.expected(documents), Tuning::default());
-        let thresholds = |rules_per_located, rules_per_narrowing| Thresholds { rules_per_located, rules_per_narrowing };
-        let locating = Tuning { thresholds: thresholds(1, 4), bytes_per_hit: 1, ..usual };
-        let narrowing = Tuning { thresholds: thresholds(u64::MAX, 1), kept_bytes: 300, ..usual };
-        let scanning = Tuning { thresholds: thresholds(u64::MAX, u64::MAX), bytes_per_thread: 1, ..usual };
+        let thresholds = |rules_per_located, rules_per_narrowing, narrowing_blocks, kept_bytes| Thresholds {
+            rules_per_located,
+            rules_per_narrowing,
+            narrowing_blocks,
+            kept_bytes,
+        };
+        let locating = Tuning { thresholds: thresholds(1, 4, usize::MAX, 1 << 20), bytes_per_hit: 1, ..usual };
+        let narrowing = Tuning { thresholds: thresholds(u64::MAX, 1, 3, 300), kept_bytes: 300, ..usual };
+        let scanning = Tuning { thresholds: thresholds(u64::MAX, u64::MAX, 0, 1 << 20), bytes_per_thread: 1, ..usual };
         for tuning in [locating, narrowing, scanning] {
             let found = self.found(index, tuning);
             let at = found.iter().zip(&expected).take_while(|(a, b)| a == b).count();
@@ -170,7 +175,16 @@ impl Sink for Events {
 }
 
 #[test]
-fn generated_searches_agree_with_ripgreps_searcher() {
+fn generated_searches_agree_with_ripgreps_searcher_in_the_full_layout() {
+    check_generated(plain, SMALL[0]);
+}
+
+#[test]
+fn generated_searches_agree_with_ripgreps_searcher_in_the_compact_layout() {
+    check_generated(plain_compact, SMALL[1]);
+}
+
+fn check_generated(plain: fn() -> BuildOptions, small: fn(&mut Rng) -> BuildOptions) {
     let mut fruitful = 0;
     for seed in 0..100 {
         let mut rng = Rng::with_seed(seed);
@@ -183,12 +197,12 @@ fn generated_searches_agree_with_ripgreps_searcher() {
 
 #[test]
 fn hard_grammars_give_the_same_lines() {
-    for seed in 0..80 {
+    for seed in 0..160 {
         let mut rng = Rng::with_seed(seed);
         let mut documents = collections::any_collection(&mut rng, 1500);
         documents.push((b"e".into(), collections::runs(&mut rng, b"\n\nab", 2000)));
-        let index = index_of(&documents, small(&mut rng));
-        for pattern in ["", "^$", "ab", "^[abz]", "(b|q|T)$", r"\Aa|b\z"] {
+        let index = index_of(&documents, SMALL[usize::from(seed >= 80)](&mut rng));
+        for pattern in ["", "^$", "ab", "a?abab", "^[abz]", "(b|q|T)$", r"\Aa|b\z"] {
             Case { text: true, encoding: Some("none"), ..Case::of(pattern) }.check(&index, &documents);
         }
     }
@@ -223,6 +237,17 @@ fn the_plan_takes_the_rarest_literals_that_occur() {
     assert_eq!(literals(r"rare|\w+"), "");
     let folded = explained(&index, "token", Options::default().ignore_case(true));
     assert_eq!(folded, explained(&index, "(?i)token", Options::default()));
+}
+
+#[test]
+fn a_rare_literal_opens_few_blocks_in_any_case() {
+    let rng = &mut Rng::with_seed(1);
+    let text = [&super::compact::prose(rng, 2 << 20)[..], "a \u{212a}eyStroke_42\n".as_bytes()].concat();
+    let (documents, case) = (named([text]), Case { ignore_case: true, ..Case::of(r"keystroke_\d+") });
+    let index = index_of(&documents, plain_compact());
+    assert_eq!(case.check(&index, &documents), 2);
+    let plan = explained(&index, &case.patterns[0], case.options());
+    assert!((1..4).any(|blocks| plan.starts_with(&format!("plan: scan the {blocks} of 3"))), "{plan}");
 }
 
 #[test]

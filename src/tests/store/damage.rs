@@ -1,10 +1,10 @@
 //! Every changed byte and every truncation: each answer is right or an error, and `verify` fails.
 
 use super::probe::{QUERIES, grep, selected};
-use super::{packed, specimen, unpacked};
+use super::{packed, specimen, specimen_in, specimens, unpacked};
 use crate::tests::collections::Documents;
 use crate::tests::harness::brute_force;
-use crate::{Error, ErrorKind, Index, Result};
+use crate::{Error, ErrorKind, Index, Layout, Result};
 
 /// Each way to spoil `file`: a change to each byte, each shorter length, and one byte more.
 ///
@@ -54,8 +54,17 @@ fn ask(index: &Index, documents: &Documents, how: &str) -> usize {
 }
 
 #[test]
-fn no_change_to_an_index_gives_a_wrong_answer_or_passes_verify() {
-    let (documents, file) = specimen();
+fn no_change_to_a_full_index_gives_a_wrong_answer_or_passes_verify() {
+    spoil_and_ask(Layout::Full);
+}
+
+#[test]
+fn no_change_to_a_compact_index_gives_a_wrong_answer_or_passes_verify() {
+    spoil_and_ask(Layout::Compact);
+}
+
+fn spoil_and_ask(layout: Layout) {
+    let (documents, file) = specimen_in(layout);
     let (info, mut answered) = (Index::from_bytes(&file).unwrap().info().unwrap(), 0);
     for (how, bytes) in spoiled(&file) {
         let verdict = Index::from_bytes(&bytes).and_then(|index| {
@@ -71,19 +80,20 @@ fn no_change_to_an_index_gives_a_wrong_answer_or_passes_verify() {
 
 #[test]
 fn an_error_names_the_damaged_section() {
-    let file = specimen().1;
-    for (kind, archive) in super::forge::sections(&file) {
-        let mut copy = file.clone();
-        copy[archive.start] ^= 1;
-        let message = Index::from_bytes(&copy).and_then(|index| index.verify()).unwrap_err().to_string();
-        let name = crate::container::Kind::from_number(kind).unwrap().name();
-        assert!(message.contains(&format!("damaged in section {name}")), "{name}: {message}");
+    for (_, file) in specimens() {
+        for (kind, archive) in super::forge::sections(&file) {
+            let mut copy = file.clone();
+            copy[archive.start] ^= 1;
+            let message = Index::from_bytes(&copy).and_then(|index| index.verify()).unwrap_err().to_string();
+            let name = crate::container::Kind::from_number(kind).unwrap().name();
+            assert!(message.contains(&format!("damaged in section {name}")), "{name}: {message}");
+        }
     }
 }
 
 #[test]
 fn no_change_to_a_pack_unpacks() {
-    for (how, bytes) in spoiled(&packed(&specimen().1)) {
+    for (how, bytes) in specimens().map(|(_, file)| packed(&file)).iter().flat_map(|pack| spoiled(pack)) {
         let verdict = unpacked(&bytes).map(|file| file.len());
         assert!(verdict.as_ref().is_err_and(is_refusal), "{how}: {verdict:?}");
     }

@@ -48,9 +48,9 @@ pub fn body_of(pack: &[u8]) -> Vec<u8> {
     zstd::decode_all(&frames[..]).expect("a sound pack")
 }
 
-/// A pack around `body`, for an index with these features, this length and this checksum.
+/// A pack around `body`, for an index of format 2 with these features, this length and this checksum.
 pub fn pack_of(body: &[u8], features: u32, (len, checksum): (u64, u32)) -> Vec<u8> {
-    let [version, features, checksum, window_log] = [1, features, checksum, 21].map(u32::to_le_bytes);
+    let [version, features, checksum, window_log] = [2, features, checksum, 21].map(u32::to_le_bytes);
     let mut pack =
         [&b"\x89LDZ\r\n\x1a\n"[..], &version, &features, &len.to_le_bytes(), &checksum, &window_log].concat();
     let mut covered = pack.clone();

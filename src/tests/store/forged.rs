@@ -7,15 +7,15 @@ use fastrand::Rng;
 
 use super::forge::{repair, sections};
 use super::probe::{probe, probe_merge, probe_pack};
-use super::specimen;
+use super::{specimen, specimen_in, specimens};
 use crate::container::{Container, ContainerWriter, Kind, Region};
 use crate::succinct::Packed;
-use crate::{ErrorKind, Index};
+use crate::{ErrorKind, Index, Layout};
 
-type Sections = Vec<(Kind, u32, Region)>;
+pub type Sections = Vec<(Kind, u32, Region)>;
 
 /// `file` written again, with its sections as `change` leaves them.
-fn rewritten(file: &[u8], change: impl FnOnce(&mut Sections)) -> Vec<u8> {
+pub fn rewritten(file: &[u8], change: impl FnOnce(&mut Sections)) -> Vec<u8> {
     let container = Container::from_bytes(file).unwrap();
     let mut rows: Vec<_> = container.rows().collect();
     rows.sort_by_key(|row| row.offset);
@@ -30,12 +30,12 @@ fn rewritten(file: &[u8], change: impl FnOnce(&mut Sections)) -> Vec<u8> {
     bytes
 }
 
-fn first(sections: &mut Sections, kind: Kind) -> &mut Region {
+pub fn first(sections: &mut Sections, kind: Kind) -> &mut Region {
     &mut sections.iter_mut().find(|section| section.0 == kind).unwrap().2
 }
 
 /// `file` with each value of the first array of a kind replaced by what `change` makes of it.
-fn with_values(file: &[u8], kind: Kind, change: impl Fn(u64) -> u64) -> Vec<u8> {
+pub fn with_values(file: &[u8], kind: Kind, change: impl Fn(u64) -> u64) -> Vec<u8> {
     rewritten(file, |sections| {
         let region = first(sections, kind);
         let old = Packed::open(std::mem::replace(region, Region::new(&[], Vec::new()))).unwrap();
@@ -44,19 +44,20 @@ fn with_values(file: &[u8], kind: Kind, change: impl Fn(u64) -> u64) -> Vec<u8> 
 }
 
 #[track_caller]
-fn expect_unsound(file: &[u8], what: &str) {
+pub fn expect_unsound(file: &[u8], what: &str) {
     assert!(!probe(file), "{what} verifies");
     probe_merge(file, false);
 }
 
 #[test]
 fn the_forger_leaves_a_sound_file_as_it_is() {
-    let file = specimen().1;
-    let mut repaired = file.clone();
-    repair(&mut repaired);
-    assert!(repaired == file && rewritten(&file, |_| ()) == file && probe(&file));
-    probe_pack(&file);
-    probe_merge(&file, true);
+    for (_, file) in specimens() {
+        let mut repaired = file.clone();
+        repair(&mut repaired);
+        assert!(repaired == file && rewritten(&file, |_| ()) == file && probe(&file));
+        probe_pack(&file);
+        probe_merge(&file, true);
+    }
 }
 
 #[test]
@@ -89,16 +90,17 @@ fn lengths_that_disagree_and_offsets_out_of_range_are_errors() {
 
 #[test]
 fn huge_stated_sizes_are_errors() {
-    let file = specimen().1;
-    for (kind, archive) in sections(&file) {
-        // The length in bytes and the four scalars end each archive.
-        for (at, huge) in (1..=5).flat_map(|word| [1 << 31, u64::MAX].map(|huge| (archive.end - 8 * word, huge))) {
-            let mut forged = file.clone();
-            forged[at..at + 8].copy_from_slice(&huge.to_le_bytes());
-            repair(&mut forged);
-            // The lists of entries leave three scalars unused.
-            let is_unused = kind == Kind::Documents as u16 || kind == Kind::OtherEntries as u16;
-            assert!(!probe(&forged) || is_unused && at >= archive.end - 24, "kind {kind}, byte {at}");
+    for (_, file) in specimens() {
+        for (kind, archive) in sections(&file) {
+            // The length in bytes and the four scalars end each archive.
+            for (at, huge) in (1..=5).flat_map(|word| [1 << 31, u64::MAX].map(|huge| (archive.end - 8 * word, huge))) {
+                let mut forged = file.clone();
+                forged[at..at + 8].copy_from_slice(&huge.to_le_bytes());
+                repair(&mut forged);
+                // The lists of entries leave three scalars unused.
+                let is_unused = kind == Kind::Documents as u16 || kind == Kind::OtherEntries as u16;
+                assert!(!probe(&forged) || is_unused && at >= archive.end - 24, "kind {kind}, byte {at}");
+            }
         }
     }
 }
@@ -107,7 +109,14 @@ fn huge_stated_sizes_are_errors() {
 fn nothing_can_be_hidden_in_an_index_that_verifies() {
     let file = specimen().1;
     let hidden = || Region::new(&[], b"hidden".to_vec());
-    for (kind, part) in [(Kind::Notes, 0), (Kind::Shape, 1), (Kind::Roots, 9), (Kind::Stored, 1), (Kind::Stored, 5)] {
+    for (kind, part) in [
+        (Kind::Notes, 0),
+        (Kind::Shape, 1),
+        (Kind::Settings, 1),
+        (Kind::Roots, 9),
+        (Kind::Stored, 1),
+        (Kind::Stored, 5),
+    ] {
         let forged = rewritten(&file, |sections| {
             let after = sections.iter().rposition(|section| section.0 == kind).unwrap_or(sections.len() - 1);
             sections.insert(after + 1, (kind, part, hidden()));
@@ -119,7 +128,7 @@ fn nothing_can_be_hidden_in_an_index_that_verifies() {
         *stored = Region::new(&[], [&stored.all_bytes().unwrap()[..], b"hidden"].concat());
     });
     expect_unsound(&longer, "a longer stored section");
-    expect_unsound(&rewritten(&file, |sections| sections.swap(1, 2)), "another order");
+    expect_unsound(&rewritten(&file, |sections| sections.swap(2, 3)), "another order");
     for reserved in [32, 59, file.len() - 21] {
         let mut forged = file.clone();
         forged[reserved] = 1;
@@ -129,8 +138,17 @@ fn nothing_can_be_hidden_in_an_index_that_verifies() {
 }
 
 #[test]
-fn whatever_is_forged_an_index_that_verifies_answers_rightly() {
-    let (rng, file) = (&mut Rng::with_seed(9), specimen().1);
+fn whatever_is_forged_a_full_index_that_verifies_answers_rightly() {
+    forge_and_probe(Layout::Full);
+}
+
+#[test]
+fn whatever_is_forged_a_compact_index_that_verifies_answers_rightly() {
+    forge_and_probe(Layout::Compact);
+}
+
+fn forge_and_probe(layout: Layout) {
+    let (rng, file) = (&mut Rng::with_seed(9), specimen_in(layout).1);
     let archives = sections(&file);
     for round in 0..1500 {
         let mut forged = file.clone();

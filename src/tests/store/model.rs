@@ -7,8 +7,8 @@ use fastrand::Rng;
 
 use crate::container::Kind;
 use crate::tests::collections::{Documents, any_pattern, any_text, mutated, named, noise, random};
-use crate::tests::harness::{build_at, check_contents, check_pattern, file_of, plain, small};
-use crate::{BuildOptions, Builder, ErrorKind, Index, Pack, compare_names};
+use crate::tests::harness::{SMALL, build_at, check_contents, check_pattern, file_of, plain, small};
+use crate::{BuildOptions, Builder, ErrorKind, Index, Layout, Pack, compare_names};
 
 fn put(model: &mut Documents, name: &[u8], bytes: &[u8]) {
     model.retain(|(other, _)| other != name);
@@ -106,9 +106,9 @@ fn segmented(rng: &mut Rng) -> BuildOptions {
 
 #[test]
 fn in_one_segment_every_history_gives_the_bytes_of_a_fresh_build() {
-    for seed in 0..10 {
+    for seed in 0..24 {
         let rng = &mut Rng::with_seed(seed);
-        let options = small(rng);
+        let options = SMALL[usize::from(seed >= 10)](rng);
         run(rng, &options, |path, model| {
             assert!(fs::read(path).unwrap() == file_of(model, options.clone()), "seed {seed}");
         });
@@ -162,6 +162,10 @@ fn untouched_segments_are_copied_and_what_is_left_at_last_is_a_fresh_build() {
 
 #[test]
 fn nothing_is_left_of_a_removed_or_replaced_document() {
+    [Layout::Full, Layout::Compact].into_iter().for_each(|layout| remove_secrets(|| plain().layout(layout)));
+}
+
+fn remove_secrets(plain: impl Fn() -> BuildOptions) {
     let (rng, directory) = (&mut Rng::with_seed(8), tempfile::tempdir().unwrap());
     let (path, secret) = (directory.path().join("secret.ldx"), noise(rng, 20_000));
     let kept = named([noise(rng, 20_000), b"public".to_vec()]);

@@ -4,12 +4,12 @@ use fastrand::Rng;
 
 use super::forge::{body_of, pack_of, unpack_body};
 use super::probe::probe;
-use super::{fasta_specimen, packed, specimen, unpacked};
+use super::{fasta_specimen, packed, specimen, specimen_in, unpacked};
 use crate::catalog::varint;
 use crate::container::{Container, Kind};
 use crate::tests::collections::{any_collection, named, noise, random};
-use crate::tests::harness::{check_contents, file_of, plain, small};
-use crate::{ErrorKind, Index, Pack};
+use crate::tests::harness::{check_contents, file_of, plain, small, small_compact};
+use crate::{ErrorKind, Index, Layout, Pack};
 
 #[test]
 fn any_index_comes_back_byte_for_byte() {
@@ -19,6 +19,12 @@ fn any_index_comes_back_byte_for_byte() {
         let mut options = small(rng).index_incompressible(seed % 3 == 0);
         options.scale.tuning.base = rng.u64(2..1 << 60);
         let file = file_of(&documents, options);
+        assert!(unpacked(&packed(&file)).unwrap() == file, "seed {seed}");
+    }
+    for seed in 0..25 {
+        let rng = &mut Rng::with_seed(seed);
+        let documents = if seed == 0 { Vec::new() } else { any_collection(rng, 2000) };
+        let file = file_of(&documents, small_compact(rng));
         assert!(unpacked(&packed(&file)).unwrap() == file, "seed {seed}");
     }
     for file in [specimen().1, fasta_specimen()] {
@@ -45,19 +51,19 @@ fn other_files_and_newer_packs_are_told_apart() {
     assert!(matches!(Index::from_bytes(&pack).unwrap_err().kind(), ErrorKind::Packed { .. }));
     assert!(unpacked(&file).unwrap_err().to_string().contains("an index already"));
     assert!(matches!(unpacked(b"plain text").unwrap_err().kind(), ErrorKind::NotAPack { .. }));
-    assert!(matches!(unpacked(&pack_of(&[], 2, (0, 0))).unwrap_err().kind(), ErrorKind::Unsupported { .. }));
-    pack[8] = 2;
-    assert!(matches!(unpacked(&pack[..12]).unwrap_err().kind(), ErrorKind::NewerFormat { found: 2, .. }));
+    assert!(matches!(unpacked(&pack_of(&[], 4, (0, 0))).unwrap_err().kind(), ErrorKind::Unsupported { .. }));
+    pack[8] = 3;
+    assert!(matches!(unpacked(&pack[..12]).unwrap_err().kind(), ErrorKind::NewerFormat { found: 3, .. }));
 }
 
 fn put_all(body: &mut Vec<u8>, numbers: &[u64]) {
     numbers.iter().for_each(|&number| varint::put(body, number));
 }
 
-/// The start of a body: the shape and the entries of `file`.
+/// The start of a body: the shape, the settings and the entries of `file`.
 fn catalog_of(file: &[u8]) -> Vec<u8> {
     let (container, mut body) = (Container::from_bytes(file).unwrap(), Vec::new());
-    for kind in [Kind::Shape, Kind::Documents, Kind::OtherEntries] {
+    for kind in [Kind::Shape, Kind::Settings, Kind::Documents, Kind::OtherEntries] {
         let section = container.section(kind, 0).unwrap();
         put_all(&mut body, &section.scalars());
         varint::put_bytes(&mut body, &section.all_bytes().unwrap());
@@ -126,7 +132,7 @@ fn stated_sizes_are_held_against_the_budget_and_the_stated_length() {
 
 #[test]
 fn whatever_is_forged_a_pack_that_unpacks_gives_a_sound_index() {
-    for (file, features) in [(specimen().1, 0), (fasta_specimen(), 1)] {
+    for (file, features) in [(specimen().1, 0), (fasta_specimen(), 1), (specimen_in(Layout::Compact).1, 2)] {
         let (body, mut outcomes) = (body_of(&packed(&file)), [0, 0]);
         // Most of the alphabet's order is passed over.
         for at in (0..body.len()).filter(|at| !(20..260).contains(at)).step_by(3) {

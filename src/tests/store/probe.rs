@@ -131,6 +131,14 @@ pub fn probe(file: &[u8]) -> bool {
             check(sorted.is_ok_and(|sorted| places(sorted).eq(expected)), "sorted locate");
         }
     }
+    let many: Vec<Vec<u8>> = patterns(&texts).into_iter().chain((b'0'..b'z').map(|byte| vec![b'a', byte])).collect();
+    let counts = index.count_each(&many);
+    check(
+        counts.is_ok_and(|counts| {
+            many.iter().zip(counts).take(15).all(|(one, count)| index.count(one).ok() == Some(count))
+        }),
+        "counting many",
+    );
     // A search holds a whole line, however long.
     if is_whole {
         for (query, selects) in &*QUERIES {

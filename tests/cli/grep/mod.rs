@@ -91,8 +91,12 @@ fn an_encoding_that_could_hide_a_match_is_pointed_out() {
 
 #[test]
 fn explain_leaves_the_results_alone() {
-    let run = grep(&indexed(&[("a", b"needle\nhay\n")]), &["--explain", r"needle\d*"]);
-    assert!(run.text() == "d/a:needle\n" && run.stderr.contains("literal: \"needle\", count 1\n"), "{run:?}");
+    let scratch = indexed(&[("a", b"needle\nhay\n")]);
+    for (layout, estimate) in [("compact", "blocks 1"), ("full", "count 1")] {
+        scratch.ok(&["build", "d", "--layout", layout, "-o", "d.ldx"]);
+        let run = grep(&scratch, &["--explain", r"needle\d*"]);
+        assert!(run.text() == "d/a:needle\n" && run.stderr.contains(&format!("\"needle\", {estimate}\n")), "{run:?}");
+    }
 }
 
 #[test]

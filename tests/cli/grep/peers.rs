@@ -18,7 +18,7 @@ fn collection(seed: u64, count: usize) -> (Scratch, Vec<(String, Vec<u8>)>) {
     let documents =
         Vec::from_iter(documents.into_iter().map(|(name, bytes)| (String::from_utf8(name).unwrap(), bytes)));
     documents.iter().for_each(|(name, bytes)| _ = scratch.write(name, bytes));
-    scratch.ok(&["build", "d", "-o", "d.ldx"]);
+    scratch.ok(&["build", "d", "--layout", ["full", "compact"][seed as usize % 2], "-o", "d.ldx"]);
     (scratch, documents)
 }
 

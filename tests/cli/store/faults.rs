@@ -10,20 +10,25 @@ use crate::scratch::{Run, Scratch};
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_lyndex");
 
-/// Each writing verb, with the file that it replaces.
-const WRITERS: [(&str, &[&str]); 6] = [
+/// Each writing verb, with the file that it replaces. So little text is compact by default.
+const WRITERS: [(&str, &[&str]); 9] = [
     ("one.ldx", &["add", "one.ldx", "two", "-j1"]),
     ("one.ldx", &["rm", "one.ldx", "one/a.txt", "-j1"]),
     ("one.ldx", &["merge", "one.ldx", "two.ldx", "-o", "one.ldx", "-j1"]),
     ("one.ldx", &["unpack", "two.ldxz", "-o", "one.ldx", "-j1"]),
     ("two.ldxz", &["pack", "one.ldx", "-o", "two.ldxz", "-j1"]),
     ("new.ldx", &["build", "two", "-o", "new.ldx", "-j1"]),
+    ("new.ldx", &["build", "two", "--layout=full", "-o", "new.ldx", "-j1"]),
+    ("one.ldx", &["add", "one.ldx", "two", "--layout=full", "-j1"]),
+    ("one.ldx", &["unpack", "full.ldxz", "-o", "one.ldx", "-j1"]),
 ];
 
 /// The inputs of [`WRITERS`]. The noise passes through the spool and outgrows a write buffer.
 fn prepared() -> Scratch {
     let (scratch, mut rng) = (releases(), fastrand::Rng::with_seed(2));
     scratch.write("two/noise", (0..100_000).map(|_| rng.u8(..)).collect::<Vec<_>>());
+    scratch.ok(&["build", "two", "--layout=full", "-o", "two.ldx"]);
+    scratch.ok(&["pack", "two.ldx", "-o", "full.ldxz"]);
     scratch.ok(&["build", "two", "-o", "two.ldx"]);
     scratch.ok(&["pack", "two.ldx", "-o", "two.ldxz"]);
     scratch

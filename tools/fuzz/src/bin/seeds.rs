@@ -7,7 +7,7 @@ use std::error::Error;
 use std::fs;
 use std::path::PathBuf;
 
-use lyndex::{BuildOptions, Builder, Index};
+use lyndex::{BuildOptions, Builder, Index, Layout};
 use lyndex_fuzz::forge::{body_of, unpack_body};
 
 // The instrumented library registers its counters at start-up. Without libFuzzer, nothing reads them.
@@ -37,10 +37,10 @@ fn take(input: &mut &[u8]) -> usize {
     number.iter().rev().fold(0, |value, byte| value << 7 | usize::from(byte & 0x7f))
 }
 
-fn pack(documents: &[Vec<u8>], is_fasta: bool) -> Result<Vec<u8>> {
+fn pack(documents: &[Vec<u8>], is_fasta: bool, layout: Layout) -> Result<Vec<u8>> {
     let (directory, mut pack) = (tempfile::tempdir()?, Vec::new());
     let path = directory.path().join("seed.ldx");
-    let mut builder = Builder::create(&path, BuildOptions::default().fasta(is_fasta))?;
+    let mut builder = Builder::create(&path, BuildOptions::default().fasta(is_fasta).layout(layout))?;
     for (number, bytes) in documents.iter().enumerate() {
         builder.add_bytes(format!("seed/{number}"), bytes)?;
     }
@@ -52,13 +52,13 @@ fn pack(documents: &[Vec<u8>], is_fasta: bool) -> Result<Vec<u8>> {
 /// The body of the pack of `documents`, with their texts cut small and spread over two segments
 /// and a stored section.
 fn scattered(documents: &[Vec<u8>], sample_bits: usize) -> Result<Vec<u8>> {
-    let (whole, mut body) = (body_of(&pack(documents, false)?), Vec::new());
+    let (whole, mut body) = (body_of(&pack(documents, false, Layout::Full)?), Vec::new());
     let mut rest = &whole[..];
     (0..2).for_each(|_| _ = take(&mut rest));
-    // The shape's first two scalars are new. The rest of it, and the two lists, are copied.
+    // The shape's first two scalars are new. The rest of it, the settings and the two lists, are copied.
     put(&mut body, &[4, OVERLAP]);
     let copied = rest;
-    for scalars in [2, 4, 4] {
+    for scalars in [2, 4, 4, 4] {
         (0..scalars).for_each(|_| _ = take(&mut rest));
         let len = take(&mut rest);
         rest = &rest[len..];
@@ -100,17 +100,27 @@ fn main() -> Result<()> {
     let documents = [prose, Vec::new(), runs, tall, b"\xff\xfea\0n\0a\0".into(), b"a".into()];
     let fasta = [b">one first\nACGTacgtNN\nACG\n>two\r\nGATTACA\r\n>empty\n".into(), b">one\nANANA\n".into()];
 
-    let plain = pack(&documents, false)?;
+    // Several blocks, with copies of whole lines and of parts of a long one.
+    let lines: String = (0..40).map(|line| format!("banana {}\n", line * line * line)).collect();
+    let long = lines.replace('\n', " ").repeat(3);
+    let versions =
+        [&lines[..], &lines[20..], &long, &long[9..], &"ab\n".repeat(21_500), &(lines.to_uppercase() + &lines)]
+            .map(Vec::from);
+
+    let plain = pack(&documents, false, Layout::Full)?;
     let bodies = [
         (0, body_of(&plain)),
-        (0, body_of(&pack(&[], false)?)),
-        (1, body_of(&pack(&fasta, true)?)),
+        (0, body_of(&pack(&[], false, Layout::Full)?)),
+        (1, body_of(&pack(&fasta, true, Layout::Full)?)),
         (0, scattered(&documents, 0)?),
         (0, scattered(&documents[..3], 2)?),
+        (2, body_of(&pack(&documents, false, Layout::Compact)?)),
+        (2, body_of(&pack(&versions, false, Layout::Compact)?)),
+        (3, body_of(&pack(&fasta, true, Layout::Compact)?)),
     ];
     let [containers, packs] = ["container", "unpack"].map(|target| corpus.join(target));
     [&containers, &packs].into_iter().try_for_each(fs::create_dir_all)?;
-    fs::write(packs.join("whole"), [&[2], &plain[..]].concat())?;
+    fs::write(packs.join("whole"), [&[4], &plain[..]].concat())?;
     for (number, (features, body)) in bodies.into_iter().enumerate() {
         fs::write(containers.join(number.to_string()), unpack_body(&body, features.into())?)?;
         fs::write(packs.join(number.to_string()), [&[features], &body[..]].concat())?;

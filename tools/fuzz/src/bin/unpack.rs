@@ -1,5 +1,5 @@
-//! Unpacks a forged pack. The first byte of the input says what the rest is: the body of a plain
-//! or a FASTA pack, which gets valid checksums, or a whole pack.
+//! Unpacks a forged pack. The first byte of the input says what the rest is: the body of a pack
+//! with those feature flags, which gets valid checksums, or a whole pack.
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
@@ -9,7 +9,7 @@ use lyndex_fuzz::probe::probe;
 
 fuzz_target!(init: lyndex_fuzz::use_one_thread(), |input: &[u8]| {
     let unpacked = match input {
-        [features @ (0 | 1), body @ ..] => unpack_body(body, u32::from(*features)),
+        [features @ 0..=3, body @ ..] => unpack_body(body, u32::from(*features)),
         [_, pack @ ..] => Pack::from_reader(pack).and_then(|pack| {
             let mut file = Vec::new();
             pack.unpack_to(&mut file, BuildOptions::default().memory(256 << 20).threads(1)).map(|_| file)

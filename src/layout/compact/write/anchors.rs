@@ -1,0 +1,118 @@
+//! Remembers where in the kernel some stretches of bytes were seen, in memory of a fixed size.
+//!
+//! An *anchor* is a place where the hash of the bytes before it starts with some zero bits, so equal
+//! text has equal anchors wherever it stands. The *near* table has every anchor of the recent blocks.
+//! The *far* table has a sample of those of all blocks, thinned until it fits, so no distance between
+//! two copies is too great if they are long enough.
+
+use super::KernelSizes;
+use crate::layout::rolling::roll;
+
+/// At least so many more zero bits make an anchor a far one.
+const LEAST_THINNING: u32 = 3;
+const OFFSET_BITS: u32 = 18;
+const PLACE_BITS: u32 = 46;
+
+/// The place just after an anchor's bytes.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub block: u32,
+    pub offset: usize,
+}
+
+/// An entry is some bits of a hash above a place. A newer anchor takes the entry of an older one.
+struct Table(Box<[u64]>);
+
+impl Table {
+    fn new(entries: u64) -> Table {
+        Table(bytemuck::zeroed_slice_box(entries.max(64) as usize))
+    }
+
+    /// The number of a hash's entry, and the bits that it has there.
+    #[inline]
+    fn home(&self, hash: u64) -> (usize, u64) {
+        let mixed = (hash ^ hash >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        ((((mixed >> 32) * self.0.len() as u64) >> 32) as usize, (mixed >> 14 | 1) << PLACE_BITS)
+    }
+
+    #[inline]
+    fn get(&self, hash: u64) -> Option<Place> {
+        let (at, tag) = self.home(hash);
+        let place = self.0[at] ^ tag;
+        (place >> PLACE_BITS == 0)
+            .then_some(Place { block: (place >> OFFSET_BITS) as u32, offset: (place % (1 << OFFSET_BITS)) as usize })
+    }
+
+    /// Of equal anchors in one block the first stays, since the most follows it.
+    #[inline]
+    fn insert(&mut self, hash: u64, place: Place) {
+        let (at, tag) = self.home(hash);
+        let entry = tag | u64::from(place.block) << OFFSET_BITS | place.offset as u64;
+        if (self.0[at] ^ entry) >> OFFSET_BITS != 0 {
+            self.0[at] = entry;
+        }
+    }
+}
+
+pub(super) struct Anchors {
+    near: Table,
+    far: Table,
+    shift: u32,
+    /// A hash below the first is an anchor, and one below the second a far one.
+    limits: (u64, u64),
+}
+
+impl Anchors {
+    /// Tables for texts of `total` bytes, of which the far one takes at most `far_bytes`.
+    pub fn new(sizes: KernelSizes, total: u64, far_bytes: usize) -> Anchors {
+        let most_far = (far_bytes as u64 / 8).min(1 << 31);
+        let far_bits = (sizes.anchor_bits + LEAST_THINNING..63).find(|bits| total >> bits <= most_far).unwrap_or(63);
+        Anchors {
+            near: Table::new((2 * total).min(2 * sizes.recent_bytes as u64) >> sizes.anchor_bits),
+            far: Table::new(total >> far_bits),
+            shift: 1 << sizes.anchor_shrink,
+            limits: (u64::MAX >> sizes.anchor_bits, u64::MAX >> far_bits),
+        }
+    }
+
+    /// The hash for going on from `at`.
+    pub fn hash_before(&self, bytes: &[u8], at: usize) -> u64 {
+        bytes[at.saturating_sub(64)..at].iter().fold(0, |hash, &byte| roll(hash, byte, self.shift))
+    }
+
+    /// Rolls `hash` on from `at`, and returns where the next anchor ends, if one does.
+    #[inline]
+    pub fn next(&self, bytes: &[u8], at: usize, hash: &mut u64) -> Option<usize> {
+        let (limit, mut rolled) = (self.limits.0, *hash);
+        let mut find = |shift| {
+            bytes[at..].iter().position(|&byte| {
+                rolled = roll(rolled, byte, shift);
+                rolled < limit
+            })
+        };
+        // A constant shift makes the loop a third shorter.
+        let found = if self.shift == 1 { find(1) } else { find(self.shift) };
+        *hash = rolled;
+        found.map(|skipped| at + skipped + 1)
+    }
+
+    pub fn near(&self, hash: u64) -> Option<Place> {
+        self.near.get(hash)
+    }
+
+    pub fn far(&self, hash: u64) -> Option<Place> {
+        if hash < self.limits.1 { self.far.get(hash) } else { None }
+    }
+
+    /// Enters the anchors that end after `from` in a block.
+    pub fn enter(&mut self, block: u32, bytes: &[u8], from: usize) {
+        let (mut at, mut hash) = (from, self.hash_before(bytes, from));
+        while let Some(offset) = self.next(bytes, at, &mut hash) {
+            self.near.insert(hash, Place { block, offset });
+            if hash < self.limits.1 {
+                self.far.insert(hash, Place { block, offset });
+            }
+            at = offset;
+        }
+    }
+}
