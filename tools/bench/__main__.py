@@ -1,7 +1,7 @@
 """Benchmark Lyndex beside its peers, check that their answers agree, and print Markdown tables.
 
 Needs Linux, pip, npm and these Debian packages:
-    time g++ libsdsl-dev libdivsufsort-dev ripgrep codesearch zstd util-linux-extra
+    time g++ libsdsl-dev libdivsufsort-dev ripgrep ugrep codesearch zstd util-linux-extra
 The r-index (ri-build, ri-count, ri-locate) and Move-r (move-r-build, move-r-count, move-r-locate) take
 part when they are on PATH. A peer or corpus that cannot be had is reported as skipped.
 
@@ -17,6 +17,7 @@ from pathlib import Path
 import command_sections
 import corpora
 import index_sections
+import layout_sections
 import plot
 from harness import Harness
 from process import BenchError, log
@@ -33,8 +34,12 @@ SECTIONS: dict[str, Callable[[Harness], None]] = {
     "cold": command_sections.cold,
     "grep": command_sections.grep,
     "unrepetitive": index_sections.unrepetitive,
+    "layouts": layout_sections.layouts,
+    "compressed": layout_sections.compressed,
+    "trees": layout_sections.trees,
+    "reading": layout_sections.reading,
 }
-SYSTEMS = (*(system.name for system in index_sections.INDEXES), "ripgrep", "zstd")
+SYSTEMS = (*(system.name for system in index_sections.INDEXES), "ripgrep", "zstd", "gzip", "ugrep")
 
 
 def add_subset(parser: argparse.ArgumentParser, flag: str, choices: Iterable[str]) -> None:
@@ -55,7 +60,7 @@ def parse_options() -> argparse.Namespace:
         prog="python3 tools/bench", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     add = parser.add_argument
-    add("--data", type=Path, required=True, metavar="DIR", help="where corpora and indexes are kept (2.5 GB)")
+    add("--data", type=Path, required=True, metavar="DIR", help="where corpora and indexes are kept (10 GB)")
     add(
         "--covid",
         type=Path,

@@ -28,12 +28,12 @@ def extract(harness: Harness) -> None:
         for lyndex in harness.systems([Lyndex()]):
             commands[lyndex.name] = [lyndex.binary, "cat", harness.index(lyndex, corpus), corpus.name]
         if harness.has_tool("zstd", "zstd"):
-            commands["zstd"] = ["zstd", "-d", "--long=31", "-c", _zstd_file(harness, corpus)]
+            commands["zstd"] = ["zstd", "-d", "--long=31", "-c", zstd_file(harness, corpus)]
         log(f"timing extraction of {corpus.name}")
         outputs = {"text": digest(["cat", corpus])} | {name: digest(c) for name, c in commands.items()}
         harness.report.expect_equal(f"extraction of {corpus.name}", outputs)
         with one_core():
-            table.add({"corpus": corpus.name}, _milliseconds(harness, commands, rounds=7))
+            table.add({"corpus": corpus.name}, milliseconds(harness, commands, rounds=7))
     harness.report.publish(table)
 
 
@@ -44,7 +44,7 @@ def startup(harness: Harness) -> None:
             query: Command = [lyndex.binary, "count", RARE_LITERAL, harness.index(lyndex, corpus)]
             commands: dict[str, Command] = {lyndex.name: query, "--version": [lyndex.binary, "--version"]}
             run(query)
-            table.add({"corpus": corpus.name}, _milliseconds(harness, commands, rounds=101))
+            table.add({"corpus": corpus.name}, milliseconds(harness, commands, rounds=101))
     harness.report.publish(table)
 
 
@@ -55,12 +55,12 @@ def cold(harness: Harness) -> None:
             index = harness.index(lyndex, corpus)
             if not harness.is_installed("fincore"):
                 continue
-            _evict(index)
-            if _resident_bytes(index):
+            evict(index)
+            if resident_bytes(index):
                 harness.report.skip("cold", f"{index} stays in memory: put --data on a disk")
                 continue
             run([lyndex.binary, "count", RARE_LITERAL, index])
-            read, whole = _resident_bytes(index), index.stat().st_size
+            read, whole = resident_bytes(index), index.stat().st_size
             table.add({"corpus": corpus.name}, {lyndex.name: [read / MB], "whole index": [whole / MB]})
     harness.report.publish(table)
 
@@ -82,7 +82,7 @@ def grep(harness: Harness) -> None:
             lines = next(iter(outputs.values())).lines
             outputs.pop(Codesearch.name, None)  # It prints absolute paths, and leaves some files out.
             harness.report.expect_equal(f"grep {label}", outputs)
-            table.add({"search": label, "lines": lines}, _milliseconds(harness, commands, rounds=7, sink=len))
+            table.add({"search": label, "lines": lines}, milliseconds(harness, commands, rounds=7, sink=len))
     harness.report.publish(table)
 
 
@@ -98,14 +98,14 @@ def _grep_commands(harness: Harness, corpus: Path, search: list[str]) -> dict[st
     return commands
 
 
-def _milliseconds(
+def milliseconds(
     harness: Harness, commands: Mapping[str, Command], rounds: int, sink: Sink | None = None
 ) -> dict[str, list[float]]:
     timers = {name: partial(run, command, harness.data, sink) for name, command in commands.items()}
     return {name: [s * 1e3 for s in runs] for name, runs in harness.interleave(timers, rounds).items()}
 
 
-def _zstd_file(harness: Harness, corpus: Path) -> Path:
+def zstd_file(harness: Harness, corpus: Path) -> Path:
     compressed = harness.cache / f"{corpus.name}.zst"
     if is_stale(compressed, corpus):
         log(f"compressing {corpus.name} with zstd")
@@ -114,11 +114,11 @@ def _zstd_file(harness: Harness, corpus: Path) -> Path:
     return compressed
 
 
-def _evict(path: Path) -> None:
+def evict(path: Path) -> None:
     with path.open("rb") as file:
         os.fsync(file)  # Dirty pages cannot be dropped.
         os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
-def _resident_bytes(path: Path) -> int:
+def resident_bytes(path: Path) -> int:
     return int(output(["fincore", "--bytes", "--noheadings", "--output", "RES", path]))

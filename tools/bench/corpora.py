@@ -6,6 +6,11 @@ tsc         the compiler of ten TypeScript releases, concatenated
 covid       SARS-CoV-2 genomes, one sequence a line
 linux       the core of one Linux source tree, concatenated: little repetition
 bacteria    the reference genomes of ragout-examples, one sequence a line: four species, few strains of each
+access.log  a generated web server log, in which no line repeats
+events.json generated JSON events with random IDs
+base64      random bytes in base64
+Packages    the largest of apt's lists of packages
+kernels     three Linux source trees side by side, as a directory
 """
 
 import gzip
@@ -18,12 +23,15 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from process import BenchError, Command, log, run, staged
+import generated
+from process import BenchError, Command, log, output, run, staged
 
 TREE = "django"
 REPETITIVE = ("django-py", "tsc", "covid")
 UNREPETITIVE = ("linux", "bacteria")
-NAMES = (*REPETITIVE, TREE, *UNREPETITIVE)
+UNIQUE = ("access.log", "events.json", "base64", "Packages")
+KERNELS = "kernels"
+NAMES = (*REPETITIVE, TREE, *UNREPETITIVE, *UNIQUE, KERNELS)
 
 DJANGO_PATCHES = {
     "3.2": (5, 10, 15, 20, 25),
@@ -36,6 +44,7 @@ DJANGO_PATCHES = {
 }
 TYPESCRIPT_PATCHES = (8, 6, 4, 5, 4, 5, 4, 4, 4, 5)  # of 4.0 to 4.9
 LINUX_PACKAGE = "linux-source-6.1"
+KERNEL_PACKAGES = ("6.1=6.1.170-3", "6.1=6.1.195-1", "6.12=6.12.121-1~deb12u1")
 LINUX_DIRECTORIES = tuple(f"{LINUX_PACKAGE}/{d}/" for d in ("crypto", "fs", "kernel", "lib", "mm", "net"))
 
 
@@ -48,6 +57,8 @@ def fetch(name: str, data: Path, covid: Path | None = None) -> Path:
     with staged(target) as path:
         if name == TREE:
             _unpack_django(path)
+        elif name == KERNELS:
+            _unpack_kernels(path)
         else:
             sources: dict[str, Callable[[], Iterable[bytes]]] = {
                 "django-py": lambda: _python_files(fetch(TREE, data)),
@@ -55,6 +66,10 @@ def fetch(name: str, data: Path, covid: Path | None = None) -> Path:
                 "covid": lambda: _covid_genomes(covid),
                 "linux": _linux_files,
                 "bacteria": _bacterial_genomes,
+                "access.log": generated.access_log,
+                "events.json": generated.events,
+                "base64": generated.base64_noise,
+                "Packages": _package_list,
             }
             with path.open("wb") as text:
                 text.writelines(piece + b"\n" for piece in sources[name]())
@@ -85,6 +100,23 @@ def _unpack_django(tree: Path) -> None:
         for release in (series, *(f"{series}.{patch}" for patch in patches)):
             with _downloaded([*pip, f"django=={release}"]) as package, zipfile.ZipFile(package) as wheel:
                 wheel.extractall(tree / release)
+
+
+def _unpack_kernels(tree: Path) -> None:
+    for package in KERNEL_PACKAGES:
+        release = tree / package.partition("=")[2].partition("-")[0]
+        release.mkdir(parents=True)
+        with _debian_files(f"linux-source-{package}") as root:
+            (archive,) = root.glob("usr/src/linux-source-*.tar.xz")
+            run(["tar", "xf", archive, "--strip-components=1", "-C", release])
+
+
+def _package_list() -> Iterator[bytes]:
+    lists = output(["apt-get", "indextargets", "--format", "$(FILENAME)", "Identifier: Packages"]).split()
+    if not lists:
+        raise BenchError("apt has no lists of packages; run apt-get update")
+    largest = max(lists, key=lambda name: Path(name).stat().st_size)
+    yield output(["/usr/lib/apt/apt-helper", "cat-file", largest]).encode()
 
 
 def _python_files(tree: Path) -> Iterator[bytes]:

@@ -47,7 +47,7 @@ def _builds(harness: Harness, title: str, names: Sequence[str], candidates: Sequ
         systems = _able_to_index(harness, candidates, corpus)
         if LYNDEX in systems:
             systems.insert(systems.index(LYNDEX) + 1, Lyndex(threads=2))
-        for file in _files(corpus):
+        for file in files(corpus):
             file.read_bytes()  # Otherwise the first contender alone would pay for a cold page cache.
         builds = {system.name: partial(harness.build, system, corpus) for system in systems}
         costs = harness.interleave(builds, patience=8.0).items()
@@ -62,7 +62,7 @@ def _sizes(harness: Harness, title: str, names: Sequence[str], candidates: Seque
     for corpus in harness.corpora(*names):
         systems = _able_to_index(harness, candidates, corpus)
         sizes = {system.name: [harness.index(system, corpus).stat().st_size / MB] for system in systems}
-        text = sum(file.stat().st_size for file in _files(corpus))
+        text = sum(file.stat().st_size for file in files(corpus))
         table.add({"corpus": corpus.name}, {"text": [text / MB], **sizes})
     harness.report.publish(table)
 
@@ -106,5 +106,5 @@ def _able_to_index(harness: Harness, candidates: Sequence[System], corpus: Path)
     return harness.systems(s for s in candidates if (s.indexes_trees if corpus.is_dir() else s.indexes_files))
 
 
-def _files(corpus: Path) -> Iterable[Path]:
+def files(corpus: Path) -> Iterable[Path]:
     return filter(Path.is_file, corpus.rglob("*")) if corpus.is_dir() else [corpus]

@@ -51,8 +51,12 @@ class Lyndex(SelfIndex):
     suffix = ".ldx"
     indexes_trees = True
 
-    def __init__(self, threads: int = 1) -> None:
+    def __init__(self, threads: int = 1, layout: str = "full") -> None:
+        """Zero threads stands for one on each core."""
         self.threads = threads
+        self.layout = layout
+        if layout != "full":
+            self.suffix = f".{layout}.ldx"
         if threads > 1:
             self.name = f"lyndex -j{threads}"
         self.workspace = HERE.parents[1]
@@ -66,7 +70,8 @@ class Lyndex(SelfIndex):
 
     def build(self, corpus: Path, index: Path) -> Cost:
         # A relative path keeps the document names, and so the index, the same in any data directory.
-        return cost([self.binary, "build", "-j", str(self.threads), corpus.name, "-o", index], corpus.parent)
+        flags = ["-j", str(self.threads), "--layout", self.layout]
+        return cost([self.binary, "build", *flags, corpus.name, "-o", index], corpus.parent)
 
     def query(self, verb: str, index: Path, patterns: Path) -> Answer:
         return _timer_answer([self.timer, verb, index, patterns])
@@ -141,6 +146,19 @@ class Codesearch(System):
     def select(self, index: Path) -> None:
         """Point later cindex and csearch commands at `index`."""
         os.environ["CSEARCHINDEX"] = str(index)
+
+
+class Compressor(System):
+    """gzip or zstd at its default level, on one core. A directory goes through tar."""
+
+    indexes_trees = True
+
+    def __init__(self, name: str, suffix: str) -> None:
+        self.name, self.suffix, self.programs = name, suffix, (name, "tar")
+
+    def build(self, corpus: Path, index: Path) -> Cost:
+        script = 'tar c "$1" | "$0" > "$2"' if corpus.is_dir() else '"$0" -c "$1" > "$2"'
+        return cost(["bash", "-o", "pipefail", "-c", script, self.name, corpus.name, index], corpus.parent)
 
 
 def require(*programs: str) -> None:
