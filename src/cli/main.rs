@@ -28,6 +28,8 @@ mod rm;
 mod stream;
 mod unpack;
 mod verify;
+#[cfg(unix)]
+mod watch;
 mod writing;
 
 use std::process::ExitCode;
@@ -77,6 +79,8 @@ fn main() -> ExitCode {
     heap::prepare();
     // The refused flags are added only here, so that completions do not offer them.
     let mut matches = Program::command().mut_subcommand("grep", |verb| verb.args(grep::refused::flags())).get_matches();
+    #[cfg(unix)]
+    matches.subcommand().into_iter().for_each(|(_, verb)| watch::start(verb));
     let program = Program::from_arg_matches_mut(&mut matches).unwrap_or_else(|error| error.exit());
     outcome::exit_code(match program.verb {
         Verb::Build(args) => build::run(args),

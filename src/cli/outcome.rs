@@ -73,6 +73,8 @@ pub fn warn(message: impl Display) {
 }
 
 pub fn exit_code(outcome: Outcome) -> ExitCode {
+    #[cfg(unix)]
+    crate::watch::exit_if_changed();
     ExitCode::from(match outcome {
         Ok(status) => status,
         Err(Failure::ClosedPipe) => Status::Success,

@@ -1,19 +1,34 @@
 //! Standard output, and how names and sizes are shown.
 
 use std::borrow::Cow;
-use std::io::{self, BufWriter, IsTerminal, StdoutLock};
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 use std::path::Path;
 use std::sync::LazyLock;
 
 use serde_json::{Map, Value};
 
-pub type Stdout = BufWriter<StdoutLock<'static>>;
+pub type Stdout = BufWriter<Watchful>;
+
+/// Standard output that takes nothing more once an index has changed in place.
+pub struct Watchful(StdoutLock<'static>);
+
+impl Write for Watchful {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        #[cfg(unix)]
+        crate::watch::before_output();
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
 
 pub static IS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().is_terminal());
 
 /// Buffered standard output. The caller flushes it, to learn of a failure.
 pub fn stdout() -> Stdout {
-    BufWriter::with_capacity(1 << 16, io::stdout().lock())
+    BufWriter::with_capacity(1 << 16, Watchful(io::stdout().lock()))
 }
 
 /// A name for standard output: escaped on a terminal, and otherwise exact.

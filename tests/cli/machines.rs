@@ -1,6 +1,7 @@
 //! Awkward machines: file systems that lack things, tight limits, closed directories and odd outputs.
 
 mod access;
+mod changes;
 mod file_systems;
 mod limits;
 mod locks;
