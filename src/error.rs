@@ -108,6 +108,16 @@ pub enum ErrorKind {
         /// What is wrong there.
         problem: String,
     },
+    /// Another program has changed or truncated the file in place since it was opened.
+    #[error(
+        "{}: changed in place while it was being read; run this again, and replace an index only by renaming",
+        shown(path)
+    )]
+    #[non_exhaustive]
+    Changed {
+        /// The file.
+        path: PathBuf,
+    },
     /// The output would replace a file that it must not.
     #[error("{}: exists and is not {expected}; {remedy}", shown(path))]
     #[non_exhaustive]

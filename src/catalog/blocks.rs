@@ -80,16 +80,17 @@ impl Blocks {
     /// Decompresses a block of at most `limit` bytes. No size that it states is trusted.
     pub fn read(&self, block: u64, limit: u64) -> Result<Vec<u8>> {
         let bounds = self.region.word(self.table + 4 * block as usize)?;
-        let frame = self.region.bytes(bounds as u32 as usize..(bounds >> 32) as usize)?;
+        let frame = self.region.read(bounds as u32 as usize..(bounds >> 32) as usize)?;
         let mut bytes = Vec::new();
         let decoder = CONTEXT.with_borrow_mut(|context| {
             context.reset(ResetDirective::SessionOnly).map_err(|_| io::ErrorKind::Other)?;
-            let mut decoder = zstd::Decoder::with_context(frame, context);
+            let mut decoder = zstd::Decoder::with_context(&frame[..], context);
             decoder.window_log_max(23)?;
             decoder.take(limit + 1).read_to_end(&mut bytes)
         });
         match decoder {
             Ok(len) if len as u64 <= limit => Ok(bytes),
+            Err(error) if error.kind() == io::ErrorKind::OutOfMemory => Err(self.region.failure(error)),
             _ => Err(self.malformed(block)),
         }
     }

@@ -11,11 +11,14 @@ mod temporary;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use tempfile::NamedTempFile;
 
 use self::access::Access;
 use self::lock::Held;
+use super::Container;
+use super::storage::Storage;
 use crate::error::{Error, ErrorKind, Result, is_not_kept, is_unsupported};
 use crate::escape::shown;
 
@@ -33,13 +36,16 @@ pub(crate) struct Destination {
     current: Option<Held>,
     /// Who may read each file that the new one is made from.
     sources: Vec<Access>,
+    /// The indexes among those, which must not change meanwhile.
+    indexes: Vec<Arc<Storage>>,
 }
 
 impl Destination {
     /// Waits until no other writer holds `path`.
     pub fn lock(path: &Path, magic: [u8; 8]) -> Result<Destination> {
         let real = fs::canonicalize(path).unwrap_or_else(|_| end_of_links(path));
-        let mut destination = Destination { path: path.to_owned(), real, magic, current: None, sources: Vec::new() };
+        let mut destination =
+            Destination { path: path.to_owned(), real, magic, current: None, sources: Vec::new(), indexes: Vec::new() };
         destination.lock_current()?;
         temporary::clear_leftovers(destination.directory()).map_err(destination.failure("opening its directory"))?;
         // A new file is sure to be written, so a long build need not end in this error.
@@ -64,8 +70,14 @@ impl Destination {
             && same_file::is_same_file(parent(path), self.directory()).unwrap_or(false)
     }
 
-    /// Keeps the new file from anyone who may not read `source`.
+    /// Keeps the new file as private as `index`, and out of place if that changes meanwhile.
     #[cfg_attr(not(all(test, unix)), expect(dead_code))]
+    pub fn derive_from(&mut self, index: &Container) {
+        index.metadata().into_iter().for_each(|metadata| self.keep_as_private_as(metadata));
+        self.indexes.push(Arc::clone(&index.storage));
+    }
+
+    /// Keeps the new file from anyone who may not read `source`.
     pub fn keep_as_private_as(&mut self, source: &fs::Metadata) {
         self.sources.push(Access::of(source));
     }
@@ -163,6 +175,7 @@ impl Destination {
             _ => error,
         })?;
         sync(file.as_file()).map_err(self.failure("syncing the new file"))?;
+        self.indexes.iter().try_for_each(|index| index.check_unchanged())?;
         let _still_locked = self.rename(file)?;
         #[cfg(unix)]
         match File::open(self.directory()).and_then(|directory| sync(&directory)) {

@@ -1,12 +1,15 @@
 //! The file: a header, checksummed sections and their table. `format/README.md` gives the bytes.
 
 mod atomic;
+mod blocks;
 mod kind;
 mod layout;
 mod order;
+mod origin;
 mod reader;
 mod region;
 mod spool;
+mod storage;
 mod writer;
 
 pub(crate) use atomic::Destination;
@@ -14,8 +17,10 @@ pub(crate) use kind::Kind;
 pub use layout::FORMAT_VERSION;
 pub(crate) use layout::*;
 pub(crate) use reader::Container;
-pub(crate) use region::Region;
+pub(crate) use region::{Region, Spare};
 pub(crate) use spool::Spool;
+#[cfg(test)]
+pub(crate) use storage::Fetch;
 pub(crate) use writer::ContainerWriter;
 
 /// Takes each section as it is built: to write it, or to compare it with a file's.

@@ -2,38 +2,57 @@
 
 mod verify;
 
-use std::fs::File;
+use std::fs::{File, Metadata};
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::layout::{Header, ROW_LEN, Row};
-use super::region::Storage;
+use super::layout::{HEADER_LEN, Header, ROW_LEN, Row};
+use super::storage::{Mapping, Storage};
 use super::{Kind, Region};
 use crate::error::{Error, ErrorKind, Result};
 
-/// A pass over the whole file lets its pages go after each run of this many bytes.
-const RELEASED_BYTES: usize = 4 << 20;
+/// A pass over the whole file takes this many bytes at a time, and then lets their pages go.
+const PASS_BYTES: usize = 4 << 20;
 
 pub(crate) struct Container {
-    storage: Arc<Storage>,
+    pub(super) storage: Arc<Storage>,
     header: Header,
+    table: Vec<[u8; ROW_LEN]>,
+}
+
+fn open_file(path: &Path) -> Result<File> {
+    let failure = |error: std::io::Error| match error.kind() {
+        std::io::ErrorKind::NotFound => Error::io(path, error),
+        _ => Error::io(path, error).during("opening it"),
+    };
+    // Opening a FIFO would block, so the type is looked at first.
+    let metadata = std::fs::metadata(path).map_err(failure)?;
+    if metadata.is_dir() {
+        return Err(ErrorKind::NotAnIndex { path: path.to_owned() }.into());
+    } else if !metadata.is_file() {
+        return Err(Error::io(path, std::io::Error::other("an index must be a regular file; save it as one")));
+    }
+    File::open(path).map_err(failure)
 }
 
 impl Container {
     pub fn open(path: &Path) -> Result<Container> {
-        // Opening a FIFO would block, so the type is looked at first.
-        let metadata = std::fs::metadata(path).map_err(|error| Error::io(path, error))?;
-        if metadata.is_dir() {
-            return Err(ErrorKind::NotAnIndex { path: path.to_owned() }.into());
-        } else if !metadata.is_file() {
-            return Err(Error::io(path, std::io::Error::other("an index must be a regular file; save it as one")));
-        }
-        let file = File::open(path).map_err(|error| Error::io(path, error))?;
-        Container::map(&file, path)
+        Container::map(&open_file(path)?, path)
     }
 
     pub fn map(file: &File, path: &Path) -> Result<Container> {
         Container::new(Storage::map(file, path)?)
+    }
+
+    pub fn open_by_reads(path: &Path, cache_bytes: usize) -> Result<Container> {
+        Container::new(Storage::by_reads(open_file(path)?, path, cache_bytes)?)
+    }
+
+    /// Opens the bytes of any source, which errors call `name`.
+    #[cfg(test)]
+    pub fn fetching(source: Box<dyn super::Fetch>, name: &Path, cache_bytes: usize) -> Result<Container> {
+        Container::new(Storage::fetching(source, name, cache_bytes))
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Container> {
@@ -41,17 +60,19 @@ impl Container {
     }
 
     fn new(storage: Storage) -> Result<Container> {
-        let header = Header::decode(storage.bytes(), &storage.path)?;
-        let container = Container { storage: Arc::new(storage), header };
+        let start = 0..storage.len().min(HEADER_LEN as u64);
+        let header = storage.view(start, |bytes| Header::decode(bytes, &storage.path))??;
+        let mut container = Container { storage: Arc::new(storage), header, table: Vec::new() };
         let Header { table_offset, sections, table_checksum, .. } = container.header;
         let stated = table_offset.saturating_add(u64::from(sections) * ROW_LEN as u64);
         if stated != container.len() {
             let problem = format!("the file has {} bytes and should have {stated}", container.len());
             return Err(container.bad_table(&problem));
         }
-        if crc32fast::hash(container.table().as_flattened()) != table_checksum {
+        if container.checksum_of(table_offset..stated)? != table_checksum {
             return Err(container.bad_table("its checksum does not match"));
         }
+        container.table = container.storage.view(table_offset..stated, |table| table.as_chunks().0.to_vec())?;
         if let Some(row) = container.rows().find(|row| row.required && Kind::from_number(row.kind).is_none()) {
             let what = format!("a section of kind {}", row.kind);
             return Err(ErrorKind::Unsupported { path: container.path().to_owned(), what }.into());
@@ -64,12 +85,22 @@ impl Container {
     }
 
     pub fn len(&self) -> u64 {
-        self.storage.bytes().len() as u64
+        self.storage.len()
     }
 
     /// The version of this file's format.
     pub fn version(&self) -> u32 {
         self.header.version
+    }
+
+    /// The mode, owners and time that the file had when it was opened, if there is a file.
+    pub fn metadata(&self) -> Option<&Metadata> {
+        self.storage.origin.as_ref().map(|origin| origin.metadata())
+    }
+
+    /// Fails if the file has been changed in place since it was opened.
+    pub fn check_unchanged(&self) -> Result<()> {
+        self.storage.check_unchanged()
     }
 
     pub fn features(&self) -> u32 {
@@ -78,7 +109,7 @@ impl Container {
 
     /// Lets the pages read so far leave the resident set, to stay within a memory budget.
     pub fn release(&self) {
-        self.storage.release();
+        self.storage.mapping().into_iter().for_each(Mapping::release);
     }
 
     /// As [`release`](Container::release), if the file is longer than `bytes`.
@@ -94,7 +125,7 @@ impl Container {
     }
 
     fn table(&self) -> &[[u8; ROW_LEN]] {
-        self.storage.bytes()[self.header.table_offset as usize..].as_chunks().0
+        &self.table
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row> {
@@ -115,17 +146,28 @@ impl Container {
         }
     }
 
-    /// The CRC-32 of the whole file.
+    /// The CRC-32 of the whole file. It is zero if the file cannot be read, which only fetching can tell.
     pub fn checksum(&self) -> u32 {
+        self.try_checksum().unwrap_or_default()
+    }
+
+    pub fn try_checksum(&self) -> Result<u32> {
+        self.storage.mapping().into_iter().for_each(Mapping::read_ahead);
+        self.checksum_of(0..self.len()).inspect(|_| self.release())
+    }
+
+    fn checksum_of(&self, range: Range<u64>) -> Result<u32> {
         let mut hasher = crc32fast::Hasher::new();
-        for chunk in self.storage.bytes().chunks(RELEASED_BYTES) {
-            hasher.update(chunk);
-            self.release();
+        for start in range.clone().step_by(PASS_BYTES) {
+            if start > range.start {
+                self.release();
+            }
+            self.storage.view(start..range.end.min(start + PASS_BYTES as u64), |bytes| hasher.update(bytes))?;
         }
-        hasher.finalize()
+        Ok(hasher.finalize())
     }
 
     fn bad_table(&self, problem: &str) -> Error {
-        Error::damaged(self.path(), "the section table", problem)
+        self.storage.damaged("the section table", problem)
     }
 }

@@ -1,158 +1,66 @@
 //! Checked access to the bytes of one section: each block's checksum is tested on first touch.
 //!
 //! A [`Region`] shares ownership of its bytes, so the structures built on it need no lifetime and
-//! open alike from a mapped file and from memory. The raw pointer saves two loads on every read.
+//! open alike from a mapped file, from memory and from bytes that are fetched. Each read here is a
+//! test of its bounds, a test of a flag and a load through a raw pointer. Whatever fails a test,
+//! as every read of fetched bytes does, goes on in [`slow`].
 #![allow(unsafe_code)]
 
-use std::borrow::Cow;
-use std::fs::File;
-use std::ops::Range;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+mod open;
+mod slow;
 
-use memmap2::Mmap;
-use rkyv::util::AlignedVec;
+use std::borrow::Cow;
+use std::mem::MaybeUninit;
+use std::ops::Range;
+use std::sync::atomic::Ordering::{Acquire, Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, Once};
 
 use super::Kind;
-use super::layout::{ArchivedPayload, BLOCK, BLOCK_OVERLAP, Row};
+use super::blocks::Blocks;
+use super::layout::{BLOCK, BLOCK_OVERLAP};
+use super::storage::Storage;
 use crate::error::{Error, Result};
 
-/// A query that has touched this many blocks is no point query, and gains from read-ahead.
-const TOUCHES_BEFORE_READ_AHEAD: usize = 2048;
-/// After this many, blocks are checked with their neighbours, which streams through memory.
-const TOUCHES_BEFORE_BATCHES: usize = 512;
-const BATCH: usize = 32;
-/// A batch waits until this many of its blocks have been touched, which spares a scattered query.
-const TOUCHES_IN_BATCH: usize = 4;
-
-enum Backing {
-    Mapped(Mmap),
-    Copied(AlignedVec),
-    Built(Vec<u8>),
-}
-
-/// The bytes behind one or more regions.
-pub(super) struct Storage {
-    backing: Backing,
-    pub path: PathBuf,
-    touched: AtomicUsize,
-}
-
-impl Storage {
-    pub fn map(file: &File, path: &Path) -> Result<Storage> {
-        // SAFETY: Lyndex replaces an index only by rename, so a mapped file never changes. What
-        // another program does to it in place is beyond any reader's control, and is documented.
-        let map = unsafe { Mmap::map(file) }.map_err(|error| Error::io(path, error))?;
-        // Read-ahead can turn one fault into megabytes of reading. The advice is only a hint.
-        #[cfg(unix)]
-        let _ = map.advise(memmap2::Advice::Random);
-        Ok(Storage::new(Backing::Mapped(map), path))
-    }
-
-    pub fn copy(bytes: &[u8], path: &Path) -> Storage {
-        let mut copy = AlignedVec::with_capacity(bytes.len());
-        copy.extend_from_slice(bytes);
-        Storage::new(Backing::Copied(copy), path)
-    }
-
-    fn new(backing: Backing, path: &Path) -> Storage {
-        Storage { backing, path: path.to_owned(), touched: AtomicUsize::new(0) }
-    }
-
-    pub fn bytes(&self) -> &[u8] {
-        match &self.backing {
-            Backing::Mapped(map) => map,
-            Backing::Copied(bytes) => bytes,
-            Backing::Built(bytes) => bytes,
-        }
-    }
-
-    fn count_touch(&self) -> usize {
-        let touches = self.touched.fetch_add(1, Relaxed);
-        if touches == TOUCHES_BEFORE_READ_AHEAD {
-            #[cfg(unix)]
-            if let Backing::Mapped(map) = &self.backing {
-                let _ = map.advise(memmap2::Advice::Normal);
-            }
-        }
-        touches
-    }
-
-    /// Lets the pages read so far leave the process's resident set.
-    pub fn release(&self) {
-        #[cfg(unix)]
-        if let Backing::Mapped(map) = &self.backing {
-            // SAFETY: the mapping is shared and read-only, so a dropped page comes back unchanged.
-            let _ = unsafe { map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) };
-        }
-    }
-}
+/// Sections are compared so many bytes at a time, in case those have to be copied.
+const COMPARED_BYTES: usize = 1 << 16;
 
 /// The bytes and scalars of one section.
 pub(crate) struct Region {
-    /// The first byte of `archive` in `storage`, of which `len` bytes are the section's data.
+    /// The first byte of the archive in `storage`, and how many bytes may be loaded from there: all
+    /// of the section's data, or none if it has to be fetched.
     data: *const u8,
-    len: usize,
-    /// A flag for each block of the archive, set once its checksum has matched.
+    loadable: usize,
+    /// How many of those may be borrowed. In a mapping that is none until the region is pinned.
+    lendable: AtomicUsize,
+    /// A flag for each block up to `loadable / BLOCK`, set once its checksum has matched.
     checked: Box<[AtomicBool]>,
+    len: usize,
     scalars: [u64; 4],
-    archive: Range<usize>,
+    archive: Blocks,
+    pin: Once,
     storage: Arc<Storage>,
     place: Option<(Kind, u32)>,
 }
 
 // SAFETY: `data` points into `storage`, which is never written and lives as long as the region.
 unsafe impl Send for Region {}
-// SAFETY: as for `Send`; the only mutable state is atomic.
+// SAFETY: as for `Send`; all mutable state is atomic or locked.
 unsafe impl Sync for Region {}
 
+/// Room for a short read of bytes that have no address of their own. It costs nothing unless used.
+pub(crate) struct Spare(MaybeUninit<[u8; Spare::LEN]>);
+
+impl Spare {
+    pub const LEN: usize = 320;
+
+    #[inline(always)]
+    pub fn new() -> Spare {
+        Spare(MaybeUninit::uninit())
+    }
+}
+
 impl Region {
-    /// A section that was just built, and so needs no checking.
-    pub fn new(scalars: &[u64], bytes: Vec<u8>) -> Region {
-        let len = bytes.len();
-        let storage = Arc::new(Storage::new(Backing::Built(bytes), Path::new("the new index")));
-        Region {
-            data: storage.bytes().as_ptr(),
-            len,
-            checked: (0..=len / BLOCK).map(|_| AtomicBool::new(true)).collect(),
-            scalars: std::array::from_fn(|i| scalars.get(i).copied().unwrap_or(0)),
-            archive: 0..len,
-            storage,
-            place: None,
-        }
-    }
-
-    /// The section at `row`. Only the blocks that hold its root are read.
-    pub(super) fn open(storage: &Arc<Storage>, kind: Kind, row: &Row) -> Result<Region> {
-        let damaged = |problem| Error::damaged(&storage.path, kind.label(row.part), problem);
-        if row.offset.saturating_add(row.checked_len()) > storage.bytes().len() as u64 {
-            return Err(damaged("it reaches past the end of the file"));
-        }
-        let archive = row.offset as usize..(row.offset + row.len) as usize;
-        let bytes = &storage.bytes()[archive.clone()];
-        let mut region = Region {
-            data: bytes.as_ptr(),
-            len: 0,
-            checked: bytemuck::zeroed_slice_box(bytes.len() / BLOCK + 1),
-            scalars: [0; 4],
-            archive,
-            storage: Arc::clone(storage),
-            place: Some((kind, row.part)),
-        };
-        region.check(bytes.len().saturating_sub(size_of::<ArchivedPayload>())..bytes.len())?;
-        let root = rkyv::access::<ArchivedPayload, rkyv::rancor::Failure>(bytes)
-            .map_err(|_| damaged("its archive is malformed"))?;
-        let len = root.byte_len.to_native();
-        if root.words.as_ptr().cast() != region.data || len.div_ceil(8) != root.words.len() as u64 {
-            return Err(damaged("its stated length is wrong"));
-        }
-        region.len = len as usize;
-        region.scalars = root.scalars.map(|scalar| scalar.to_native());
-        Ok(region)
-    }
-
     pub fn len(&self) -> usize {
         self.len
     }
@@ -165,16 +73,13 @@ impl Region {
     #[inline(always)]
     pub fn array<const N: usize>(&self, at: usize) -> Result<[u8; N]> {
         const { assert!(N <= BLOCK_OVERLAP) };
-        if at.checked_add(N).is_none_or(|end| end > self.len) {
-            return Err(self.out_of_range());
-        }
-        let block = at / BLOCK;
-        // SAFETY: `at <= len`, and `checked` has a flag for every block up to `len / BLOCK`.
-        if !unsafe { self.checked.get_unchecked(block) }.load(Relaxed) {
-            self.check_block(block)?;
-        }
-        // SAFETY: the `N` bytes lie within the `len` bytes at `data`, as tested above.
-        Ok(unsafe { self.data.add(at).cast::<[u8; N]>().read() })
+        // SAFETY: `at <= loadable`, and `checked` has a flag for every block up to `loadable / BLOCK`.
+        let is_checked = || unsafe { self.checked.get_unchecked(at / BLOCK) }.load(Relaxed);
+        let is_ready = at.checked_add(N).is_some_and(|end| end <= self.loadable) && is_checked();
+        // Joining the two ways at an address, and not at a value, keeps the common one in registers.
+        let address = if is_ready { self.data.wrapping_add(at) } else { self.address_slowly(at, N)? };
+        // SAFETY: the `N` bytes lie within the `loadable` bytes at `data`, or were just put at `address`.
+        Ok(unsafe { address.cast::<[u8; N]>().read() })
     }
 
     /// Asks the processor to load the byte at `at`. Nothing is read, so any position will do.
@@ -194,18 +99,33 @@ impl Region {
         self.array(at).map(u64::from_le_bytes)
     }
 
+    /// The bytes that may be borrowed, checked or not.
     #[inline(always)]
-    pub fn bytes(&self, range: Range<usize>) -> Result<&[u8]> {
-        // SAFETY: `data` points to `len` bytes, which `storage` keeps alive and unchanged.
-        let data = unsafe { std::slice::from_raw_parts(self.data, self.len) };
-        let bytes = data.get(range.clone()).ok_or_else(|| self.out_of_range())?;
-        self.check(range)?;
-        Ok(bytes)
+    fn lent(&self) -> &[u8] {
+        // SAFETY: `storage` keeps these bytes alive and unchanged, and releases none that are pinned.
+        unsafe { std::slice::from_raw_parts(self.data, self.lendable.load(Acquire)) }
     }
 
-    /// As [`bytes`](Region::bytes), for callers that do not need them to lie in the mapping.
+    /// The `len` bytes from `at`, for an inner loop. `len` is from 1 to [`Spare::LEN`].
+    #[inline(always)]
+    pub fn short<'a>(&'a self, at: usize, len: usize, spare: &'a mut Spare) -> Result<&'a [u8]> {
+        // SAFETY: as in `array`, since it is asked only of positions up to `lendable`.
+        let is_checked = |at: usize| unsafe { self.checked.get_unchecked(at / BLOCK) }.load(Relaxed);
+        let end = at.wrapping_add(len);
+        match self.lent().get(at..end) {
+            Some(bytes) if len <= BLOCK && is_checked(at) && is_checked(end.saturating_sub(1)) => Ok(bytes),
+            // Slicing again tells the compiler the length.
+            _ => Ok(&self.short_slowly(at, len, spare)?[..len]),
+        }
+    }
+
+    /// Any range. It is borrowed where that is possible.
+    #[inline(always)]
     pub fn read(&self, range: Range<usize>) -> Result<Cow<'_, [u8]>> {
-        self.bytes(range).map(Cow::Borrowed)
+        match self.lent().get(range.clone()) {
+            Some(bytes) => self.check(range).map(|()| Cow::Borrowed(bytes)),
+            None => self.read_slowly(range),
+        }
     }
 
     pub fn all_bytes(&self) -> Result<Cow<'_, [u8]>> {
@@ -214,41 +134,19 @@ impl Region {
 
     /// Fails unless this section holds what `expected` does.
     pub fn expect_same(&self, expected: &Region) -> Result<()> {
-        if self.scalars != expected.scalars || self.all_bytes()? != expected.all_bytes()? {
-            return Err(self.malformed("it disagrees with the rest of the index"));
+        let mut is_same = (self.scalars, self.len) == (expected.scalars, expected.len);
+        for start in (0..self.len).step_by(COMPARED_BYTES) {
+            let range = start..self.len.min(start + COMPARED_BYTES);
+            is_same = is_same && self.read(range.clone())? == expected.read(range)?;
         }
-        Ok(())
+        if is_same { Ok(()) } else { Err(self.malformed("it disagrees with the rest of the index")) }
     }
 
     #[inline(always)]
     fn check(&self, range: Range<usize>) -> Result<()> {
-        for block in range.start / BLOCK..range.end.div_ceil(BLOCK) {
+        for block in Blocks::under(range) {
             if !self.checked[block].load(Relaxed) {
                 self.check_block(block)?;
-            }
-        }
-        Ok(())
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn check_block(&self, block: usize) -> Result<()> {
-        let (archive, checksums) = self.storage.bytes()[self.archive.start..].split_at(self.archive.len());
-        if !block_is_intact(archive, checksums, block) {
-            return Err(self.malformed(&format!("the checksum of block {block} does not match")));
-        }
-        self.checked[block].store(true, Relaxed);
-        let first = block - block % BATCH;
-        let batch = &self.checked[first..self.checked.len().min(first + BATCH)];
-        if self.storage.count_touch() > TOUCHES_BEFORE_BATCHES
-            && batch.iter().filter(|checked| checked.load(Relaxed)).count() >= TOUCHES_IN_BATCH
-        {
-            // A neighbour that fails stays unchecked, and is reported only if it is needed.
-            for (checked, block) in batch.iter().zip(first..) {
-                if !checked.load(Relaxed) && block * BLOCK < archive.len() && block_is_intact(archive, checksums, block)
-                {
-                    checked.store(true, Relaxed);
-                }
             }
         }
         Ok(())
@@ -260,16 +158,16 @@ impl Region {
         self.malformed("a reference into it is out of range")
     }
 
+    /// The error for a failure that is no fault of the file.
+    pub fn failure(&self, error: std::io::Error) -> Error {
+        Error::io(&self.storage.path, error)
+    }
+
     /// The error for a broken invariant of this section.
     #[cold]
     #[inline(never)]
     pub fn malformed(&self, problem: &str) -> Error {
         let section = self.place.map_or_else(|| "the rules".to_owned(), |(kind, part)| kind.label(part));
-        Error::damaged(&self.storage.path, section, problem)
+        self.storage.damaged(section, problem)
     }
-}
-
-pub(super) fn block_is_intact(archive: &[u8], checksums: &[u8], block: usize) -> bool {
-    let covered = archive.get(block * BLOCK..archive.len().min((block + 1) * BLOCK + BLOCK_OVERLAP));
-    covered.is_some_and(|bytes| checksums[4 * block..].starts_with(&crc32fast::hash(bytes).to_le_bytes()))
 }

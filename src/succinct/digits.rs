@@ -3,7 +3,7 @@
 //! A block of 512 digits is its first half as bit planes, the count of each digit up to the middle,
 //! and its second half. Those counts are 16 bits wide, and start again every 128 blocks.
 
-use crate::container::Region;
+use crate::container::{Region, Spare};
 use crate::error::Result;
 
 const HALF: usize = 256;
@@ -64,7 +64,8 @@ impl Digits {
         let (index, counts_len) = (index as usize, 2 << self.bits);
         let (at, second) = (index % HALF, index / HALF % 2);
         let start = self.start + index / BLOCK * self.block_len + second * self.half_len;
-        let bytes = region.bytes(start..start + self.half_len + counts_len)?;
+        let spare = &mut Spare::new();
+        let bytes = region.short(start, self.half_len + counts_len, spare)?;
         let planes = &bytes[second * counts_len..][..self.half_len];
         let (mut digit, mut equal) = (0, [u64::MAX; HALF / 64]);
         for (plane, number) in planes.as_chunks::<PLANE_BYTES>().0.iter().zip(0..) {

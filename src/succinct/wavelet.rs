@@ -139,7 +139,7 @@ impl Wavelet {
             if scanned > positions.len() {
                 return Err(self.region.malformed("it is not a permutation"));
             }
-            let lows = self.region.bytes(self.low_position(leaf.start)..self.low_position(leaf.end))?;
+            let lows = self.region.read(self.low_position(leaf.start)..self.low_position(leaf.end))?;
             for chunk in lows.as_chunks::<2>().0.chunks(32) {
                 // Without an early exit, this test compiles to a few vector instructions.
                 let is_barren = |full: &[_; 32]| !full.iter().fold(false, |any, low| any | within(low));

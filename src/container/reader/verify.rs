@@ -1,28 +1,32 @@
 //! Accounts for every byte of a container, so that a sound file is the only one with its contents.
 
-use super::{Container, RELEASED_BYTES};
+use super::{Container, PASS_BYTES};
 use crate::container::Kind;
+use crate::container::blocks::Blocks;
 use crate::container::layout::{BLOCK, HEADER_LEN, Row};
-use crate::container::region::block_is_intact;
+use crate::container::storage::Mapping;
 use crate::container::writer::archive_tail;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 impl Container {
     /// Tests every checksum, and that sections and zero padding fill the file exactly.
     pub fn verify(&self) -> Result<()> {
-        if !self.storage.bytes().starts_with(&self.header.encode()) {
-            return Err(Error::damaged(self.path(), "the header", "its reserved bytes are not zero"));
+        self.check_unchanged()?;
+        self.storage.mapping().into_iter().for_each(Mapping::read_ahead);
+        // From here on, what is read is copied where a borrow would pin it.
+        self.release();
+        let (header, mut end) = (0..HEADER_LEN as u64, HEADER_LEN as u64);
+        if !self.storage.view(header, |header| header == self.header.encode())? {
+            return Err(self.storage.damaged("the header", "its reserved bytes are not zero"));
         }
-        let mut rest = self.storage.bytes().get(HEADER_LEN..self.header.table_offset as usize).unwrap_or_default();
         for row in self.rows_in_file_order()? {
-            if row.offset != self.header.table_offset - rest.len() as u64 || row.stored_len() > rest.len() as u64 {
+            if row.offset != end || row.stored_len() > self.header.table_offset.saturating_sub(end) {
                 return Err(self.bad_table("its sections overlap or leave gaps"));
             }
-            let section;
-            (section, rest) = rest.split_at(row.stored_len() as usize);
-            self.verify_section(&row, section)?;
+            self.verify_section(&row)?;
+            end += row.stored_len();
         }
-        if rest.is_empty() { Ok(()) } else { Err(self.bad_table("its sections leave a gap")) }
+        if end == self.header.table_offset { Ok(()) } else { Err(self.bad_table("its sections leave a gap")) }
     }
 
     fn rows_in_file_order(&self) -> Result<Vec<Row>> {
@@ -47,27 +51,33 @@ impl Container {
         Ok(rows)
     }
 
-    fn verify_section(&self, row: &Row, bytes: &[u8]) -> Result<()> {
+    fn verify_section(&self, row: &Row) -> Result<()> {
         let kind = Kind::from_number(row.kind);
         let damaged = |problem: &str| {
             let label = kind.map_or_else(|| format!("a section of kind {}", row.kind), |kind| kind.label(row.part));
-            Err(Error::damaged(self.path(), label, problem))
+            Err(self.storage.damaged(label, problem))
         };
-        let (archive, checksums) = bytes.split_at(row.len as usize);
-        let blocks = archive.len().div_ceil(BLOCK);
-        for block in 0..blocks {
-            if !block_is_intact(archive, checksums, block) {
+        let archive = Blocks::of(row);
+        for first in (0..archive.count()).step_by(PASS_BYTES / BLOCK) {
+            let blocks = first..archive.count().min(first + PASS_BYTES / BLOCK);
+            let is_long = blocks.len() == PASS_BYTES / BLOCK;
+            if let Some(block) =
+                self.storage.view_all(archive.ranges(blocks.clone()), |parts| Blocks::damaged(blocks, parts).next())?
+            {
                 return damaged(&format!("the checksum of block {block} does not match"));
             }
-            if (block + 1).is_multiple_of(RELEASED_BYTES / BLOCK) {
+            if is_long {
                 self.release();
             }
         }
-        let mut is_padded = checksums[4 * blocks..].iter().all(|&byte| byte == 0);
+        let padding = row.offset + row.checked_len()..row.offset + row.stored_len();
+        let mut is_padded = self.storage.view(padding, |padding| padding.iter().all(|&byte| byte == 0))?;
         if let Some(kind) = kind {
             let section = self.section(kind, row.part)?;
+            let (tail, place) =
+                (archive_tail(section.len(), section.scalars()).unwrap_or_default(), section.len()..archive.len);
             is_padded &=
-                archive_tail(section.len(), section.scalars()).is_ok_and(|tail| archive[section.len()..] == tail);
+                tail.len() == place.len() && self.storage.view(archive.in_file(place), |found| found == tail)?;
         }
         if is_padded { Ok(()) } else { damaged("its padding is not zero") }
     }

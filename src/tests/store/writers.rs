@@ -1,5 +1,7 @@
 //! Writers beside one another, and beside readers.
 
+mod by_reads;
+
 use std::fs;
 use std::sync::Barrier;
 

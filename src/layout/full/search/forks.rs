@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::pattern::Part;
-use crate::container::Region;
+use crate::container::{Region, Spare};
 use crate::error::Result;
 
 /// A block holds this many depths and then as many bytes. It is also the tree's fan-out.
@@ -121,14 +121,15 @@ impl Forks {
     }
 
     #[inline(always)]
-    fn block(&self, number: usize) -> Result<(&[u8], &[u8])> {
-        Ok(self.region.bytes(2 * BLOCK * number..2 * BLOCK * (number + 1))?.split_at(BLOCK))
+    fn block<'a>(&'a self, number: usize, spare: &'a mut Spare) -> Result<(&'a [u8], &'a [u8])> {
+        Ok(self.region.short(2 * BLOCK * number, 2 * BLOCK, spare)?.split_at(BLOCK))
     }
 
     /// The depth and the byte of a fork.
     #[inline(always)]
     fn get(&self, fork: u32) -> Result<(u8, u8)> {
-        let (depths, bytes) = self.block(fork as usize / BLOCK)?;
+        let spare = &mut Spare::new();
+        let (depths, bytes) = self.block(fork as usize / BLOCK, spare)?;
         Ok((depths[fork as usize % BLOCK], bytes[fork as usize % BLOCK]))
     }
 
@@ -141,16 +142,13 @@ impl Forks {
         for mut forks in others {
             forks.end = forks.end.min(self.len);
             while !forks.is_empty() {
-                let (depths, bytes) = self.block(forks.start as usize / BLOCK)?;
+                let spare = &mut Spare::new();
+                let (depths, bytes) = self.block(forks.start as usize / BLOCK, spare)?;
                 let start = forks.start as usize % BLOCK;
                 let within = start..BLOCK.min(start + forks.len());
-                for (&depth, &byte) in depths[within.clone()].iter().zip(&bytes[within]) {
-                    let fits = (usize::from(depth) < part.len) & (part.padded[part.len.min(depth.into())] == byte);
-                    let is_better = fits & (depth <= shared);
-                    best = std::hint::select_unpredictable(is_better, forks.start, best);
-                    shared = std::hint::select_unpredictable(is_better, u8::MAX, shared.min(depth));
-                    forks.start += 1;
-                }
+                (best, shared) =
+                    improve((best, shared), forks.start, &depths[within.clone()], &bytes[within.clone()], part);
+                forks.start += within.len() as u32;
             }
         }
         Ok(best)
@@ -162,7 +160,8 @@ impl Forks {
         let (mut at, mut level, mut is_rising) = (fork as usize, 0, true);
         loop {
             let start = self.levels[level] + at / BLOCK * if level == 0 { 2 * BLOCK } else { BLOCK };
-            let (node, is_low) = (self.region.bytes(start..start + BLOCK)?, |found: &u8| *found <= depth);
+            let spare = &mut Spare::new();
+            let (node, is_low) = (self.region.short(start, BLOCK, spare)?, |found: &u8| *found <= depth);
             let found = if BACK {
                 node[..=at % BLOCK].iter().rposition(is_low).map(|place| at - at % BLOCK + place)
             } else {
@@ -213,6 +212,21 @@ impl Forks {
     pub fn disagree(&self) -> crate::Error {
         self.region.malformed("it disagrees with the rules")
     }
+}
+
+/// Goes on with [`Forks::guess`] over a run of forks that starts at `first`. Inlined, this loop
+/// would be short of registers.
+#[inline(never)]
+fn improve((mut best, mut shared): (u32, u8), first: u32, depths: &[u8], bytes: &[u8], part: Part) -> (u32, u8) {
+    let (padded, mut fork) = (&part.padded[..=part.len], first);
+    for (&depth, &byte) in depths.iter().zip(bytes) {
+        let fits = (usize::from(depth) < part.len) & (padded[part.len.min(depth.into())] == byte);
+        let is_better = fits & (depth <= shared);
+        best = std::hint::select_unpredictable(is_better, fork, best);
+        shared = std::hint::select_unpredictable(is_better, u8::MAX, shared.min(depth));
+        fork += 1;
+    }
+    (best, shared)
 }
 
 #[cfg(test)]

@@ -130,7 +130,8 @@ impl Trie {
             high = handle - 1;
         }
         let at = |edge: usize| 8 * (self.cells + PROBES) + 4 * edge;
-        let edges = self.region.bytes(at(deepest.edges().start)..at(deepest.edges().end + 1))?.as_chunks::<4>().0;
+        let edges = self.region.read(at(deepest.edges().start)..at(deepest.edges().end + 1))?;
+        let edges = edges.as_chunks::<4>().0;
         let labelled = &edges[..edges.len() - 1];
         let next = labelled.partition_point(|edge| edge[3] < padded[low]);
         let sample = |edge: usize| u32::from_le_bytes(edges[edge]) % (1 << 24);
