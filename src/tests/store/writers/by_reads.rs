@@ -11,12 +11,14 @@ use fastrand::Rng;
 
 use crate::container::{Container, Fetch};
 use crate::tests::collections::{Documents, named, noise, random, runs};
-use crate::tests::harness::{build_at, check_contents, check_pattern, file_of, plain, small};
+use crate::tests::harness::{
+    build_at, check_contents, check_pattern, file_of, plain, plain_compact, small, small_compact,
+};
 use crate::tests::store::probe::{QUERIES, grep};
 use crate::{ErrorKind, ExtractOptions, Index, Result};
 
 fn documents(rng: &mut Rng) -> Documents {
-    named([random(rng, b"abcd\n", 12_000), noise(rng, 50_000), runs(rng, b"ab\n", 3000), Vec::new()])
+    named([random(rng, b"abcd\n", 4000), noise(rng, 50_000), runs(rng, b"ab\n", 3000), Vec::new()])
 }
 
 /// Bytes in memory, which count how many of them are fetched.
@@ -54,10 +56,11 @@ fn fetching(bytes: &[u8], grain: usize, cache_bytes: usize) -> Result<(Index, Ar
 fn any_cache_gives_the_answers_of_brute_force() {
     let directory = tempfile::tempdir().unwrap();
     let path = directory.path().join("read.ldx");
-    for (seed, cache_bytes) in [0, 0, usize::MAX].into_iter().enumerate() {
-        let rng = &mut Rng::with_seed(seed as u64);
+    let rng = &mut Rng::with_seed(0);
+    let cases = [(plain(), 0), (plain_compact(), 0), (small(rng), usize::MAX), (small_compact(rng), 40_000)];
+    for (options, cache_bytes) in cases {
         let documents = documents(rng);
-        build_at(&path, &documents, if seed == 0 { plain() } else { small(rng) });
+        build_at(&path, &documents, options);
         let (mapped, index) = (Index::open(&path).unwrap(), Index::open_by_reads(&path, cache_bytes).unwrap());
         std::thread::scope(|scope| {
             scope.spawn(|| check_contents(&index, &documents));
@@ -103,7 +106,7 @@ fn damage_costs_the_same_reads_as_in_memory() {
     let file = file_of(&documents(rng), plain());
     let answers = |index: Result<Index>| {
         let index = index.ok()?;
-        let ranges = (0..50).map(|at| (1, at * 1000..at * 1000 + 900)).chain([(1, 0..50_000), (0, 0..12_000)]);
+        let ranges = (0..50).map(|at| (1, at * 1000..at * 1000 + 900)).chain([(1, 0..50_000), (0, 0..4000)]);
         let read = |(document, range)| index.read(document, range).ok();
         Some((ranges.map(read).collect::<Vec<_>>(), index.count("abc").ok(), index.container().verify().is_ok()))
     };
