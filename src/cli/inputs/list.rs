@@ -35,7 +35,7 @@ pub fn read(file: &Path, is_null: bool) -> Outcome<Vec<PathBuf>> {
     } else {
         b'\n'
     };
-    let lines = bytes.split(|&byte| byte == end).map(|line| if is_null { line } else { without_return(line) });
+    let lines = bytes.split(|&byte| byte == end).map(|line| if is_null { line } else { trimmed(line) });
     let paths: Vec<_> = lines.filter(|line| !line.is_empty()).map(|line| line.to_path_lossy().into_owned()).collect();
     match &paths[..] {
         [] => warn(format_args!("{}: the list of --files-from is empty", output::path(file))),
@@ -47,7 +47,9 @@ pub fn read(file: &Path, is_null: bool) -> Outcome<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// A carriage return belongs to the end of the line, unless a file has it in its name, as macOS's `Icon\r` does.
-fn without_return(line: &[u8]) -> &[u8] {
-    line.strip_suffix(b"\r").filter(|_| line.to_path_lossy().symlink_metadata().is_err()).unwrap_or(line)
+/// Blanks and a carriage return belong to the end of the line, unless a file has them in its name.
+fn trimmed(line: &[u8]) -> &[u8] {
+    let shortest = line.trim_ascii_end();
+    let is_there = |path: &&[u8]| path.len() > shortest.len() && path.to_path_lossy().symlink_metadata().is_ok();
+    [line, line.strip_suffix(b"\r").unwrap_or(line)].into_iter().find(is_there).unwrap_or(shortest)
 }

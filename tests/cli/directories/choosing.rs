@@ -11,13 +11,16 @@ fn a_list_is_read_however_it_was_saved() {
     let scratch = Scratch::new();
     scratch.write("a", "").write("b é", "").write("other", "");
     let utf16: Vec<_> = "\u{feff}a\r\nb é\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for list in ["a\nb é\n", "\n./a\n\nb é", "\u{feff}a\r\nb é\r\n", "a\rb é\r"]
+    for list in ["a\nb é\n", "\n./a \t\n  \nb é", "\u{feff}a\r\nb é\r\n", "a\rb é\r"]
         .map(str::as_bytes)
         .into_iter()
         .chain([&utf16[..]])
     {
         assert_eq!(build(scratch.write("list", list), &["--files-from", "list"], 0, &[]), "a b é ");
     }
+    scratch.write("a ", "").write("Icon\r", "").write("list", "a \r\nIcon\r\n");
+    scratch.ok(&["build", "--files-from", "list", "-o", "blank.ldx"]);
+    assert_eq!(scratch.ok(&["ls", "-0", "blank.ldx"]), "Icon\r\0a \0");
     scratch.write("new\nline", "").write("-", "");
     let run = Run::of(&mut scratch.command(&["add", "i.ldx", "other", "-0", "--files-from", "-"]), b"new\nline\0-\0");
     assert_eq!((run.status, scratch.ok(&["ls", "-0", "i.ldx"])), (Some(0), "-\0a\0b é\0new\nline\0other\0".into()));
