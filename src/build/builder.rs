@@ -149,6 +149,7 @@ impl Builder {
         if *index.shape() != self.options.scale.shape {
             return refusal("its rules were made in another way than the others'; extract it and add the files");
         }
+        self.destination.derive_from(index.container());
         self.has_changes = true;
         let budget = self.budget;
         let made_way = if index.is_fasta() { self.make_way_for_records(index) } else { Ok(()) };

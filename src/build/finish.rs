@@ -114,8 +114,7 @@ impl Writing<'_> {
         homes.into_iter().for_each(|(number, text, home)| self.plan.texts[number as usize] = (text, home));
         let Some((draft, spilled)) = intake.drafts.map(Drafts::finish) else { return Ok(()) };
 
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(self.budget.threads).build();
-        let threads = threads.map_err(|error| Error::output(std::io::Error::other(error)))?;
+        let threads = crate::threads::pool(self.budget.threads).map_err(Error::output)?;
         let Writing { plan, spool, budget, weights, numbers, .. } = self;
         let mut segments = SegmentWriter { plan, spool, out, budget: *budget, most_rules, numbers };
         threads.install(|| segments.write(draft, &spilled, weights))

@@ -42,7 +42,7 @@ impl ThreadFlags {
 
     pub fn pool(&self) -> Outcome<rayon::ThreadPool> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.count()).build();
-        pool.map_err(|error| Failure::new(format!("cannot start threads: {error}")))
+        pool.map_err(|error| Failure::new(format!("cannot start threads: {error}; ask for fewer with -j")))
     }
 }
 

@@ -71,7 +71,6 @@ impl Destination {
     }
 
     /// Keeps the new file as private as `index`, and out of place if that changes meanwhile.
-    #[cfg_attr(not(all(test, unix)), expect(dead_code))]
     pub fn derive_from(&mut self, index: &Container) {
         index.metadata().into_iter().for_each(|metadata| self.keep_as_private_as(metadata));
         self.indexes.push(Arc::clone(&index.storage));

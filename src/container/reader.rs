@@ -146,12 +146,8 @@ impl Container {
         }
     }
 
-    /// The CRC-32 of the whole file. It is zero if the file cannot be read, which only fetching can tell.
-    pub fn checksum(&self) -> u32 {
-        self.try_checksum().unwrap_or_default()
-    }
-
-    pub fn try_checksum(&self) -> Result<u32> {
+    /// The CRC-32 of the whole file.
+    pub fn checksum(&self) -> Result<u32> {
         self.storage.mapping().into_iter().for_each(Mapping::read_ahead);
         self.checksum_of(0..self.len()).inspect(|_| self.release())
     }

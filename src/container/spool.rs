@@ -25,7 +25,9 @@ impl Spool {
     fn with<T>(&self, work: impl FnOnce(&mut File, &mut u64) -> io::Result<T>) -> Result<T> {
         let (file, len) = &mut *self.file.lock().unwrap_or_else(PoisonError::into_inner);
         let opened = file.take().map_or_else(|| tempfile::tempfile_in(&self.directory), Ok);
-        opened.and_then(|opened| work(file.insert(opened), len)).map_err(|error| Error::io(&self.output, error))
+        opened
+            .and_then(|opened| work(file.insert(opened), len))
+            .map_err(|error| Error::io(&self.output, error).during("using a temporary file beside it"))
     }
 
     /// Appends `bytes`, and returns where they lie.

@@ -82,7 +82,10 @@ impl<'a> BodyReader<'a> {
     }
 
     fn failure(&self, error: io::Error) -> Error {
-        error.downcast().unwrap_or_else(|error| self.damaged(format!("its body cannot be decoded ({error})")))
+        error.downcast().unwrap_or_else(|error| match error.kind() {
+            io::ErrorKind::OutOfMemory => Error::io(self.path, error),
+            _ => self.damaged(format!("its body cannot be decoded ({error})")),
+        })
     }
 
     fn fill(&mut self, bytes: &mut [u8]) -> Result<()> {

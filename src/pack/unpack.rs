@@ -37,13 +37,18 @@ pub struct Pack<'a> {
     /// What errors call the input.
     path: PathBuf,
     header: Header,
+    /// The pack's mode and owners, if it is a file.
+    metadata: Option<std::fs::Metadata>,
 }
 
 impl<'a> Pack<'a> {
     /// Opens the pack at `path`, and checks its header.
     pub fn open(path: impl AsRef<Path>) -> Result<Pack<'a>> {
         let path = path.as_ref();
-        Pack::new(Box::new(File::open(path).map_err(|error| Error::io(path, error))?), path)
+        let failure = |error| Error::io(path, error).during("opening it");
+        let file = File::open(path).map_err(failure)?;
+        let metadata = Some(file.metadata().map_err(failure)?).filter(|metadata| metadata.is_file());
+        Ok(Pack { metadata, ..Pack::new(Box::new(file), path)? })
     }
 
     /// As [`open`](Pack::open), for a stream that holds a pack and nothing after it.
@@ -53,7 +58,7 @@ impl<'a> Pack<'a> {
 
     fn new(mut input: Box<dyn Read + Send + 'a>, path: &Path) -> Result<Pack<'a>> {
         let header = Header::read(&mut input, path)?;
-        Ok(Pack { input, path: path.to_owned(), header })
+        Ok(Pack { input, path: path.to_owned(), header, metadata: None })
     }
 
     /// The length of the index. Unpacking fails once it has written more.
@@ -67,7 +72,8 @@ impl<'a> Pack<'a> {
     /// Of `options`, only the threads and the memory count. Segments cannot be divided here, so a
     /// pack is refused if the budget lacks what its largest one took to build, plus up to 128 MiB.
     pub fn unpack(mut self, path: impl AsRef<Path>, options: BuildOptions) -> Result<Info> {
-        let destination = Destination::lock(path.as_ref(), INDEX_MAGIC)?;
+        let mut destination = Destination::lock(path.as_ref(), INDEX_MAGIC)?;
+        self.metadata.iter().for_each(|metadata| destination.keep_as_private_as(metadata));
         let directory = destination.directory().to_owned();
         destination.replace(|file, path| self.rebuild(file, path, &directory, &options))
     }

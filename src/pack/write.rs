@@ -24,8 +24,9 @@ impl Index {
     ///
     /// The index is [verified](Index::verify) first, so a pack that was written will unpack.
     pub fn pack(&self, path: impl AsRef<Path>) -> Result<u64> {
-        Destination::lock(path.as_ref(), PACK_MAGIC)?
-            .replace(|file, path| self.pack_to(file).map_err(|error| error.writing_to(path)))
+        let mut destination = Destination::lock(path.as_ref(), PACK_MAGIC)?;
+        destination.derive_from(self.container());
+        destination.replace(|file, path| self.pack_to(file).map_err(|error| error.writing_to(path)))
     }
 
     /// As [`pack`](Index::pack), to a stream.
@@ -46,7 +47,7 @@ impl Index {
             version: container.version(),
             features: container.features(),
             index_len: container.len(),
-            index_checksum: container.checksum(),
+            index_checksum: container.checksum()?,
             window_log: reach.next_power_of_two().ilog2().clamp(*WINDOW_LOGS.start(), *WINDOW_LOGS.end()),
         };
         out.write_all(&header.encode()).map_err(Error::output)?;

@@ -36,14 +36,13 @@ impl Pack<'_> {
         directory: &Path,
         options: &BuildOptions,
     ) -> Result<Info> {
-        let Pack { input, path, header } = self;
+        let Pack { input, path, header, .. } = self;
         let budget = options.budget()?;
         let afford = |held: u64, rules: u64| match budget.rules(held) {
             Ok(most) if rules <= most.into() => Ok(()),
             _ => Err(budget.too_small(held, rules.max(1 << 20))),
         };
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(budget.threads).build();
-        let threads = threads.map_err(|error| Error::io(output, std::io::Error::other(error)))?;
+        let threads = crate::threads::pool(budget.threads).map_err(|error| Error::io(output, error))?;
         let built = threads.install(|| {
             let body = BodyReader::new(ChunkReader::new(input, path, header.checksum()), path, header.window_log)?;
             let (held, weights, numbers) = (1 << header.window_log, Vec::new(), Vec::new());
@@ -62,7 +61,7 @@ impl Pack<'_> {
             }
             _ => error,
         })?;
-        let (len, checksum) = (index.container().len(), index.container().checksum());
+        let (len, checksum) = (index.container().len(), index.container().checksum()?);
         if (len, checksum) != (header.index_len, header.index_checksum) {
             let found = format!("{len} bytes with checksum {checksum:08x}");
             return Err(damaged(path, format!("it gives another index than it states, of {found}")));

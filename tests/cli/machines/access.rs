@@ -44,6 +44,18 @@ fn a_directory_that_cannot_be_listed_can_be_written() {
 }
 
 #[test]
+fn what_is_made_of_a_private_file_is_private() {
+    let scratch = orchard();
+    scratch.ok(&["build", "more", "-o", "public.ldx"]);
+    set_mode(scratch.path("i.ldx"), 0o600);
+    for args in ["pack i.ldx -o i.ldxz", "unpack i.ldxz -o copy.ldx", "merge public.ldx i.ldx -o public.ldx"] {
+        let args: Vec<_> = args.split(' ').collect();
+        scratch.ok(&args);
+        assert_eq!(scratch.path(args[args.len() - 1]).metadata().unwrap().mode() & 0o777, 0o600, "{args:?}");
+    }
+}
+
+#[test]
 fn a_denial_names_the_file_the_step_and_the_remedy() {
     let scratch = orchard();
     scratch.write("closed/i.ldx", scratch.read("i.ldx")).write("secret.ldx", scratch.read("i.ldx"));
