@@ -1,13 +1,10 @@
 //! Examines texts in batches, on several threads, and keeps the results in bounded memory.
 
 use std::collections::HashMap;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex};
-use std::thread;
+use std::sync::Arc;
 
+use super::batch::{Batch, LARGE, Task};
 use super::examine::{Examiner, Shared};
-use super::query::Selector;
 use crate::error::Result;
 use crate::layout::Found;
 use crate::threads::or_all_cores;
@@ -17,8 +14,6 @@ const FIRST_BATCH: usize = 64 << 10;
 const LARGEST_BATCH: usize = 16 << 20;
 /// More threads than this would only wait for the one that reports the lines.
 const MOST_THREADS: usize = 8;
-/// Fresh memory for findings this large costs as much as filling it, so theirs is used again.
-const LARGE: usize = 128 << 10;
 
 #[derive(Default)]
 pub(super) struct Findings {
@@ -30,7 +25,11 @@ pub(super) struct Findings {
     large: Vec<u32>,
     spare: Vec<Found>,
     nothing: Arc<Found>,
+    /// Room for the calling thread, and for the others.
+    own: Examiner,
     examiners: Vec<Examiner>,
+    threads: Option<usize>,
+    started: Option<Batch>,
     /// The work that the next batch should hold.
     pub batch: usize,
 }
@@ -74,56 +73,26 @@ impl Findings {
         Ok(())
     }
 
-    /// Examines the first of `texts`, and as many of the others as memory allows.
-    /// Each comes with the work that it takes.
-    pub fn examine(&mut self, shared: &Shared, texts: &[(u32, usize)]) -> Result<()> {
-        let (options, mut work) = (&shared.query.options, 0);
-        // Neighbouring texts tend to lie together, so a thread takes a run of them at a time.
-        let runs: Vec<_> = texts
-            .split_inclusive(|&(_, more)| {
-                work += more;
-                let is_enough = work >= options.tuning.bytes_per_thread;
-                work *= usize::from(!is_enough);
-                is_enough
-            })
-            .collect();
-        let threads = match runs.len().min(MOST_THREADS) {
-            0 | 1 => 1,
-            useful => useful.min(or_all_cores(options.threads)),
-        };
-        self.examiners.resize_with(threads.max(self.examiners.len()), Examiner::default);
-        let (next, memory) = (AtomicUsize::new(0), AtomicUsize::new(0));
-        let spare = Mutex::new(&mut self.spare);
-        let run = |examiner: &mut Examiner, selector: &Selector| {
-            let mut results = Vec::new();
-            let mut taken = std::iter::from_fn(|| runs.get(next.fetch_add(1, Relaxed)).copied()).flatten();
-            while memory.load(Relaxed) <= options.tuning.kept_bytes / 2
-                && let Some(&(text, work)) = taken.next()
-            {
-                let room = (work >= LARGE).then(|| spare.lock().ok()?.pop()).flatten();
-                let mut room = room.unwrap_or_default();
-                room.clear();
-                let found = examiner.examine(shared, selector, text, room);
-                memory.fetch_add(found.as_ref().map_or(0, Found::memory), Relaxed);
-                results.push((text, found));
-            }
-            results
-        };
-        let (own, others) = self.examiners[..threads].split_at_mut(1);
-        let results = thread::scope(|scope| {
-            // A thread that cannot start leaves its share to the others.
-            let spawn = |examiner| {
-                thread::Builder::new().spawn_scoped(scope, || run(examiner, &shared.query.selector.clone())).ok()
-            };
-            let handles: Vec<_> = others.iter_mut().filter_map(spawn).collect();
-            let mut results = run(&mut own[0], &shared.query.selector);
-            for handle in handles {
-                results.extend(handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            }
-            results
-        });
+    /// Whether a batch of so much work would go on while the caller does something else.
+    pub fn can_work_ahead(&mut self, shared: &Shared, work: usize) -> bool {
+        work >= 2 * shared.query.options.tuning.bytes_per_thread && self.threads(shared) > 1
+    }
+
+    fn threads(&mut self, shared: &Shared) -> usize {
+        *self.threads.get_or_insert_with(|| or_all_cores(shared.query.options.threads).min(MOST_THREADS))
+    }
+
+    /// Starts a batch. Any earlier one must be finished.
+    pub fn start(&mut self, shared: &Arc<Shared>, tasks: &[Task], work: usize) {
+        let threads = if self.can_work_ahead(shared, work) { self.threads(shared) } else { 1 };
+        self.started = Some(Batch::start(shared, tasks, std::mem::take(&mut self.spare), threads, &mut self.examiners));
         self.batch = LARGEST_BATCH.min(2 * self.batch);
-        for (text, found) in results {
+    }
+
+    /// Finishes the batch that was started, if there is one. It is an error if that fails on `needed`.
+    pub fn finish(&mut self, needed: u32) -> Result<()> {
+        let results = self.started.take().map(|batch| batch.finish(&mut self.own, &mut self.examiners));
+        for (text, found) in results.unwrap_or_default() {
             match found {
                 Ok(found) if found.is_empty() => self.is_barren[text as usize] = true,
                 Ok(found) => {
@@ -131,7 +100,7 @@ impl Findings {
                     self.large.extend((found.memory() >= LARGE).then_some(text));
                     self.kept.insert(text, Arc::new(found));
                 }
-                Err(error) if text == texts[0].0 => return Err(error),
+                Err(error) if text == needed => return Err(error),
                 // Damage further on is reported when the search gets there.
                 Err(_) => {}
             }

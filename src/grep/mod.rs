@@ -30,13 +30,16 @@
 //! ```
 
 // `literals` and `plan` decide where to look. `examine` finds the selected lines of one
-// text, which `findings` keeps for every document that has that text. `search` puts a document's
+// text, which `findings` keeps for every document that has that text. `lookahead` has a
+// `batch` of those examined ahead of need. `search` puts a document's
 // lines together, and leaves to `stream` the documents that must be decoded.
+mod batch;
 mod context;
 mod examine;
 mod findings;
 mod line;
 mod literals;
+mod lookahead;
 mod options;
 mod plan;
 mod query;

@@ -1,7 +1,7 @@
 //! One query on one index: visits the documents in order, and puts together the lines of each from
 //! what was found in its texts.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
@@ -9,6 +9,7 @@ use super::context::Reporter;
 use super::examine::Shared;
 use super::findings::Findings;
 use super::line::Take;
+use super::lookahead::{Lookahead, Route, route};
 use super::plan::Plan;
 use super::query::Decoding;
 use super::queue::Queue;
@@ -17,10 +18,8 @@ use super::{Ending, Line, Query, stream};
 use crate::catalog::{Entry, Text};
 use crate::error::{Error, Result};
 use crate::index::{Index, Reader};
-use crate::layout::{Found, LastLine, Lead, Scratch, Select};
+use crate::layout::{LastLine, Lead, Scratch, Select};
 
-/// A batch looks no further ahead than so many documents.
-const LOOKAHEAD: usize = 1 << 15;
 const UTF8_MARK_BYTES: u64 = 3;
 
 /// A [`Query`] running on an index. It works as results are asked for, in bounded memory apart from
@@ -34,14 +33,6 @@ pub struct Search {
     is_passed_over: Vec<bool>,
     /// How the streamed documents without a selected line ended, by their rows of texts.
     fruitless: HashMap<Vec<u32>, Ending>,
-}
-
-/// How a document is searched.
-#[derive(PartialEq, Eq)]
-enum Route {
-    Indexed,
-    Binary,
-    Decoded,
 }
 
 impl Search {
@@ -217,64 +208,5 @@ impl Search {
 impl std::fmt::Debug for Search {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Search").field("query", &self.ahead.shared.query).finish_non_exhaustive()
-    }
-}
-
-fn route(shared: &Shared, row: Range<u32>) -> Result<Route> {
-    let (pieces, mut route) = (shared.index.pieces(), Route::Indexed);
-    for piece in row.clone() {
-        let text = pieces.text(pieces.text_of(piece)?)?;
-        if shared.query.decoding.changes(text, piece == row.start) {
-            return Ok(Route::Decoded);
-        }
-        if shared.is_binary(text) {
-            route = Route::Binary;
-        }
-    }
-    Ok(route)
-}
-
-/// The findings, and the queue from which they are filled ahead of need.
-struct Lookahead {
-    shared: Arc<Shared>,
-    queue: Queue,
-    findings: Findings,
-}
-
-impl Lookahead {
-    /// What the first of `wanted` holds. If that is unknown, it is examined along with the pieces
-    /// that will be wanted next.
-    fn found(&mut self, mut wanted: Range<u32>) -> Result<Arc<Found>> {
-        let (shared, pieces) = (&*self.shared, self.shared.index.pieces());
-        let needed = pieces.text_of(wanted.start)?;
-        if let Some(found) = self.findings.get(needed) {
-            return Ok(Arc::clone(found));
-        }
-        self.findings.make_room(shared, wanted.start)?;
-        let (mut batch, mut chosen, mut work, mut skipped) = (Vec::new(), HashSet::new(), 0, 0);
-        while work < self.findings.batch && skipped < LOOKAHEAD {
-            if let Some(piece) = wanted.next() {
-                let text = pieces.text_of(piece)?;
-                if self.findings.get(text).is_none() && chosen.insert(text) {
-                    let more = shared.work(text, pieces.text(text)?);
-                    work += more;
-                    batch.push((text, more));
-                }
-                continue;
-            }
-            let Some(document) = self.queue.peek(skipped)? else { break };
-            let row = pieces.of_document(document)?;
-            skipped += 1;
-            if row.len() == 1 && self.findings.get(pieces.text_of(row.start)?).is_some() {
-                continue;
-            }
-            wanted = match route(shared, row.clone())? {
-                Route::Indexed => row,
-                Route::Binary => row.start..row.start + 1,
-                Route::Decoded => 0..0,
-            };
-        }
-        self.findings.examine(shared, &batch)?;
-        self.findings.get(needed).cloned().ok_or_else(|| pieces.disagree())
     }
 }

@@ -188,10 +188,8 @@ impl LineSearch {
         {
             return scratch.full.walk.run(full, root, own, selector, &self.of_rules[full.number as usize], found);
         }
-        if let (Segment::Compact(compact), Some(verdicts)) = (home, &self.of_blocks)
-            && verdicts.select(compact, text, selector, &mut scratch.compact, found)?
-        {
-            return Ok(());
+        if let (Segment::Compact(compact), Some(verdicts)) = (home, &self.of_blocks) {
+            return verdicts.select(compact, text, selector, &mut scratch.compact, found);
         }
         let bytes = home.read_into(text, 0..own, scratch)?;
         for_each_selected(bytes, selector, |line, feeds| found.push(line.start as u32, feeds, &bytes[line], own));

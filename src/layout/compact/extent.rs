@@ -19,6 +19,8 @@ pub(crate) struct Extent {
     /// The line feeds in the text before it, and in it.
     pub feeds_before: u32,
     pub feeds: u32,
+    /// Whether it [has whole lines](Extent::has_whole_lines).
+    pub is_whole: bool,
 }
 
 impl Extent {
@@ -30,9 +32,17 @@ impl Extent {
         self.start as usize..self.start as usize + self.len as usize
     }
 
-    /// The extent that follows this one in its text.
+    /// The extent that follows this one in its text, taken not to have whole lines.
     pub fn then(self, block: u32, offset: u32, len: u32, feeds: u32) -> Extent {
-        Extent { block, offset, len, start: self.start + self.len, feeds_before: self.feeds_before + self.feeds, feeds }
+        Extent {
+            block,
+            offset,
+            len,
+            start: self.start + self.len,
+            feeds_before: self.feeds_before + self.feeds,
+            feeds,
+            is_whole: false,
+        }
     }
 
     pub fn as_use(self, text: u32) -> Use {
@@ -61,7 +71,7 @@ pub(super) fn encode_extents(extents: &[Extent], out: &mut Vec<u8>) {
         varint::put_signed(out, i64::from(extent.block) - i64::from(previous.block));
         varint::put_signed(out, i64::from(extent.offset) - previous.origin_for(extent.block));
         varint::put(out, extent.len.into());
-        varint::put(out, extent.feeds.into());
+        varint::put(out, (extent.feeds << 1 | u32::from(extent.is_whole)).into());
         previous = extent;
     }
 }
@@ -73,11 +83,11 @@ pub(super) fn decode_extents(mut bytes: &[u8], full_len: u32, blocks: u32, out: 
     while !input.is_empty() {
         let block = u32::try_from(varint::take_signed(input)?.checked_add(previous.block.into())?).ok()?;
         let offset = u32::try_from(varint::take_signed(input)?.checked_add(previous.origin_for(block))?).ok()?;
-        let (len, feeds) = (take_u32(input)?, take_u32(input)?);
-        if block >= blocks || len == 0 || len > full_len - previous.in_text().end as u32 || feeds > len {
+        let (len, lines) = (take_u32(input)?, take_u32(input)?);
+        if block >= blocks || len == 0 || len > full_len - previous.in_text().end as u32 || lines >> 1 > len {
             return None;
         }
-        previous = previous.then(block, offset, len, feeds);
+        previous = Extent { is_whole: lines & 1 != 0, ..previous.then(block, offset, len, lines >> 1) };
         out.push(previous);
     }
     (previous.in_text().end == full_len as usize).then_some(())
@@ -122,25 +132,16 @@ impl Use {
     }
 }
 
-/// What a search for lines needs to know of a text without reading it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct TextLines {
-    pub last: LastLine,
-    /// Whether all its extents [have whole lines](Extent::has_whole_lines).
-    pub are_whole: bool,
-}
-
-impl TextLines {
-    pub fn describe(own: &[u8], are_whole: bool) -> TextLines {
-        let feeds = memchr::memchr_iter(b'\n', own).count() as u32;
-        TextLines { last: LastLine { feeds, is_ended: own.ends_with(b"\n") }, are_whole }
+impl LastLine {
+    pub(super) fn of(own: &[u8]) -> LastLine {
+        LastLine { feeds: memchr::memchr_iter(b'\n', own).count() as u32, is_ended: own.ends_with(b"\n") }
     }
 
-    pub fn to_bits(self) -> u32 {
-        self.last.feeds << 2 | u32::from(self.last.is_ended) << 1 | u32::from(self.are_whole)
+    pub(super) fn to_bits(self) -> u32 {
+        self.feeds << 1 | u32::from(self.is_ended)
     }
 
-    pub fn from_bits(bits: u32) -> TextLines {
-        TextLines { last: LastLine { feeds: bits >> 2, is_ended: bits & 2 != 0 }, are_whole: bits & 1 != 0 }
+    pub(super) fn from_bits(bits: u32) -> LastLine {
+        LastLine { feeds: bits >> 1, is_ended: bits & 1 != 0 }
     }
 }

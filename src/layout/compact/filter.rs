@@ -100,8 +100,8 @@ impl Grams {
         self.seen.resize(1 << (ID_BITS - 3), 0);
         self.ids.iter().for_each(|&id| self.seen[id as usize / 8] = 0);
         self.ids.resize(2 * block.len() + 1, 0);
-        self.folded.clear();
-        self.folded.extend(block.iter().map(u8::to_ascii_lowercase));
+        block.clone_into(&mut self.folded);
+        self.folded.make_ascii_lowercase();
         let (ids, seen, mut len) = (&mut self.ids[..], &mut self.seen[..1 << (ID_BITS - 3)], 0);
         // Whether a gram is new cannot be foreseen, so this has no branch on it.
         for_each_gram(&self.folded, |id| {

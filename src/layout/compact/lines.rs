@@ -1,7 +1,7 @@
 //! Selects lines block by block, so that a line is tested once however many texts have it.
 //!
-//! That holds for the texts whose extents all have whole lines, which is nearly all. One with a very
-//! long line that is cut between extents is put together and scanned by the caller.
+//! That holds for the extents with whole lines, which is nearly all. Where a very long line is cut, the
+//! extents between two whole ones are put together and scanned.
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU8, AtomicUsize};
@@ -9,6 +9,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use aho_corasick::AhoCorasick;
 use memchr::memchr_iter;
+use memchr::memmem::Finder;
 use rustc_hash::FxHashMap;
 
 use super::blocks::{Scratch, useful_threads};
@@ -18,6 +19,7 @@ use super::find::{Marks, among};
 use super::segment::Segment;
 use crate::error::{Error, Result};
 use crate::layout::lines::{Found, Select, for_each_selected};
+use crate::layout::scan::scan;
 use crate::layout::share::share_out;
 
 /// What is known of a block.
@@ -31,6 +33,9 @@ const UNKEPT: u8 = 3;
 
 /// A list of so few bytes has a use or two, and the block's lines will not be wanted again.
 const UNSHARED_USE_BYTES: usize = 16;
+
+/// Up to so many windows are quicker to find one by one than with an automaton.
+const FEW_WINDOWS: usize = 16;
 
 /// The selected lines of one block.
 #[derive(Default)]
@@ -151,17 +156,21 @@ impl Verdicts {
 
     /// Scans every admitted block now, and returns the texts in which a literal may start, in order.
     pub fn narrow(&self, segment: Segment, selector: &impl Select, threads: usize) -> Result<Vec<u32>> {
-        let automaton = AhoCorasick::new(&self.windows).map_err(|error| Error::invalid(error.to_string()))?;
+        let finders: Vec<Finder> = self.windows.iter().take(FEW_WINDOWS).map(Finder::new).collect();
+        let automaton = (self.windows.len() > FEW_WINDOWS).then(|| AhoCorasick::new(&self.windows));
+        let automaton = automaton.transpose().map_err(|error| Error::invalid(error.to_string()))?;
         let holds = Marks::new(segment.texts()?.end);
         let state = |_| (Scratch::for_pass(), Vec::new(), selector.clone());
         let mut states: Vec<_> = (0..useful_threads(threads, self.blocks().0)).map(state).collect();
         let blocks = (0..self.states.len() as u32).filter(|&block| self.admits(block));
         share_out(blocks, &mut states, |(scratch, folded, selector), block| {
             segment.decode(block, &mut scratch.decoder, &mut scratch.scanned)?;
-            folded.clear();
-            folded.extend(scratch.scanned.iter().map(u8::to_ascii_lowercase));
-            let mut hits: Vec<u32> =
-                automaton.find_overlapping_iter(&folded[..]).map(|hit| hit.start() as u32).collect();
+            folded.clone_from(&scratch.scanned);
+            folded.make_ascii_lowercase();
+            let mut hits: Vec<u32> = match &automaton {
+                Some(automaton) => automaton.find_overlapping_iter(&folded[..]).map(|hit| hit.start() as u32).collect(),
+                None => finders.iter().flat_map(|finder| scan(finder, folded, folded.len())).collect(),
+            };
             if hits.is_empty() {
                 self.states[block as usize].store(BARREN, Release);
                 return Ok(());
@@ -176,8 +185,7 @@ impl Verdicts {
         Ok(holds.into_marked())
     }
 
-    /// Adds to `found` the selected lines that start in the own bytes of a text. False if that takes a
-    /// scan of the whole text.
+    /// Adds to `found` the selected lines that start in the own bytes of a text.
     pub fn select(
         &self,
         segment: Segment,
@@ -185,34 +193,35 @@ impl Verdicts {
         selector: &impl Select,
         scratch: &mut Scratch,
         found: &mut Found,
-    ) -> Result<bool> {
+    ) -> Result<()> {
         let own = segment.base.pieces.text(text)?.len;
+        let select_in = |bytes: &[u8], first: Extent, found: &mut Found| {
+            for_each_selected(bytes, selector, |line, feeds| {
+                found.push(first.start + line.start as u32, first.feeds_before + feeds, &bytes[line], own);
+            });
+        };
         segment.with_extents(text, scratch, |extents, scratch| {
-            let mut admitted = extents.iter().filter(|extent| self.admits(extent.block)).peekable();
-            if admitted.peek().is_some() && !segment.lines(text)?.are_whole {
-                return Ok(false);
-            }
-            for &extent in admitted.take_while(|extent| extent.start < own) {
-                match self.state(segment, extent.block, selector, scratch)? {
+            let runs = extents.chunk_by(|a, b| !a.is_whole && !b.is_whole).take_while(|run| run[0].start < own);
+            for run in runs.filter(|run| run.iter().any(|extent| self.admits(extent.block))) {
+                let first = run[0];
+                if !first.is_whole {
+                    let mut bytes = Vec::new();
+                    for &extent in run {
+                        bytes.extend_from_slice(segment.bytes(extent, scratch)?);
+                    }
+                    select_in(&bytes, first, found);
+                    continue;
+                }
+                match self.state(segment, first.block, selector, scratch)? {
                     BARREN => {}
                     KEPT => {
-                        let kept = self.kept.read().unwrap_or_else(PoisonError::into_inner).get(&extent.block).cloned();
-                        kept.and_then(|kept| kept.give(extent, own, found)).ok_or_else(|| segment.bad_extents(text))?;
+                        let kept = self.kept.read().unwrap_or_else(PoisonError::into_inner).get(&first.block).cloned();
+                        kept.and_then(|kept| kept.give(first, own, found)).ok_or_else(|| segment.bad_extents(text))?;
                     }
-                    _ => {
-                        let bytes = segment.bytes(extent, scratch)?;
-                        for_each_selected(bytes, selector, |line, feeds| {
-                            found.push(
-                                extent.start + line.start as u32,
-                                extent.feeds_before + feeds,
-                                &bytes[line],
-                                own,
-                            );
-                        });
-                    }
+                    _ => select_in(segment.bytes(first, scratch)?, first, found),
                 }
             }
-            Ok(true)
+            Ok(())
         })
     }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::blocks::{Decoder, Scratch};
-use super::extent::{Extent, MAX_ITEM_BYTES, TextLines, Use, decode_extents};
+use super::extent::{Extent, MAX_ITEM_BYTES, Use, decode_extents};
 use super::filter::{self, BlockSet};
 use super::geometry::{Geometry, MAX_FRAME, MAX_USES};
 use super::stream::Stream;
@@ -164,12 +164,8 @@ impl<'a> Segment<'a> {
         self.sections.text_lines.get(|| Packed::open(self.container().section(Kind::TextLines, 0)?))
     }
 
-    pub(super) fn lines(self, text: u32) -> Result<TextLines> {
-        self.text_lines()?.get32(text).map(TextLines::from_bits)
-    }
-
     pub fn last_line(self, text: u32) -> Result<LastLine> {
-        Ok(self.lines(text)?.last)
+        self.text_lines()?.get32(text).map(LastLine::from_bits)
     }
 
     /// How many columns of the filter each block has, and their sum.

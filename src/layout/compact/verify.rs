@@ -6,11 +6,12 @@ use std::hash::{BuildHasher, RandomState};
 use rayon::prelude::*;
 
 use super::blocks::{Decoder, Scratch};
-use super::extent::{TextLines, Use, encode_extents};
+use super::extent::{Use, encode_extents};
 use super::filter::{Grams, Shelver};
 use super::segment::Segment;
 use crate::container::{Kind, Region};
 use crate::error::Result;
+use crate::layout::base::LastLine;
 use crate::succinct::Packed;
 
 const BLOCKS_PER_BATCH: u32 = 256;
@@ -129,17 +130,16 @@ impl Segment<'_> {
         self.read(text, 0..self.base.full_len(text)?, scratch, bytes)?;
         let (own, geometry) = (self.base.verify_description(text, bytes)?, self.geometry()?);
         self.with_extents(text, scratch, |extents, scratch| {
-            let (mut is_sound, mut are_whole, mut digest, mut encoded) = (true, true, 0u64, Vec::new());
+            let (mut is_sound, mut digest, mut encoded) = (true, 0u64, Vec::new());
             for &extent in extents {
                 let (block, in_text) = (self.block(extent.block, scratch)?, extent.in_text());
                 is_sound &= block[extent.in_block().end..].starts_with(geometry.tail(bytes, in_text.end))
                     && memchr::memchr_iter(b'\n', &bytes[in_text]).count() == extent.feeds as usize;
-                are_whole &= extent.has_whole_lines(bytes, block);
+                is_sound &= extent.is_whole == extent.has_whole_lines(bytes, block);
                 digest = digest.wrapping_add(key.hash_one((extent.block, &extent.as_use(text))));
             }
             encode_extents(extents, &mut encoded);
-            is_sound &= *self.extent_bytes(text)? == *encoded
-                && self.lines(text)? == TextLines::describe(&bytes[..own], are_whole);
+            is_sound &= *self.extent_bytes(text)? == *encoded && self.last_line(text)? == LastLine::of(&bytes[..own]);
             if is_sound { Ok(digest) } else { Err(self.bad_extents(text)) }
         })
     }

@@ -7,8 +7,9 @@ use super::lists::Lists;
 use crate::catalog::{MAX_TEXT, Text};
 use crate::container::{ContainerWriter, Spool};
 use crate::error::Result;
+use crate::layout::base::LastLine;
 use crate::layout::compact::blocks::{Cache, Decoder};
-use crate::layout::compact::extent::{MAX_ITEM_BYTES, TextLines, decode_extents};
+use crate::layout::compact::extent::{MAX_ITEM_BYTES, decode_extents};
 use crate::layout::compact::filter::Grams;
 use crate::layout::compact::geometry::{Geometry, MAX_FRAME, MAX_USES};
 
@@ -67,7 +68,7 @@ impl Copier {
         list: &[u8],
     ) -> Result<Option<Text>> {
         let Copier { geometry, lists, blocks, decoder, cache, bytes, .. } = self;
-        let (mut extents, spool, mut are_whole) = (Vec::new(), Arc::clone(&lists.spool), true);
+        let (mut extents, spool) = (Vec::new(), Arc::clone(&lists.spool));
         if decode_extents(list, full_len, blocks.len() as u32, &mut extents).is_none() {
             return Ok(None);
         }
@@ -79,11 +80,7 @@ impl Copier {
             bytes.extend_from_slice(part);
             lists.add_use(extent);
         }
-        for &extent in &extents {
-            let load = |out: &mut _| blocks[extent.block as usize].decode(*geometry, &spool, decoder, out);
-            are_whole = are_whole && extent.has_whole_lines(bytes, cache.get(extent.block, load)?);
-        }
-        lists.end_text(out, &extents, TextLines::describe(&bytes[..own], are_whole))?;
+        lists.end_text(out, &extents, LastLine::of(&bytes[..own]))?;
         Ok(Some(Text::describe(bytes, own)))
     }
 

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::frames::Spooled;
 use crate::container::{ContainerWriter, Kind, Region, Spool};
 use crate::error::Result;
-use crate::layout::compact::extent::{Extent, TextLines, Use, encode_extents};
+use crate::layout::base::LastLine;
+use crate::layout::compact::extent::{Extent, Use, encode_extents};
 use crate::layout::compact::filter::Shelver;
 use crate::layout::compact::geometry::Geometry;
 use crate::layout::compact::stream::StreamWriter;
@@ -56,12 +57,12 @@ impl Lists {
         (uses.last, uses.count) = (used, uses.count + 1);
     }
 
-    pub fn end_text(&mut self, out: &mut ContainerWriter, extents: &[Extent], lines: TextLines) -> Result<()> {
+    pub fn end_text(&mut self, out: &mut ContainerWriter, extents: &[Extent], last_line: LastLine) -> Result<()> {
         let mut bytes = Vec::new();
         encode_extents(extents, &mut bytes);
         self.extents.append(out, &bytes)?;
         self.extent_starts.push(self.extents.len);
-        self.text_lines.push(lines.to_bits());
+        self.text_lines.push(last_line.to_bits());
         if self.held > self.most_held {
             for uses in self.uses.iter_mut().filter(|uses| !uses.bytes.is_empty()) {
                 uses.spooled.push(self.spool.push(&std::mem::take(&mut uses.bytes))?);

@@ -15,7 +15,8 @@ use super::kernel::Kernel;
 use super::lists::Lists;
 use crate::container::{ContainerWriter, Spool};
 use crate::error::Result;
-use crate::layout::compact::extent::{Extent, TextLines};
+use crate::layout::base::LastLine;
+use crate::layout::compact::extent::Extent;
 use crate::lyndon::{common_prefix, common_suffix};
 
 /// The sizes of two small tables that each text starts afresh.
@@ -28,9 +29,8 @@ pub(crate) struct Matcher {
     sizes: KernelSizes,
     kernel: Kernel,
     lists: Lists,
-    /// The extents of the text at hand so far, and whether they all have whole lines.
+    /// The extents of the text at hand so far.
     extents: Vec<Extent>,
-    are_whole: bool,
     /// Far blocks in which the text has had one hit.
     votes: [u32; VOTES],
     /// For some anchors, their hash and where the text last matched at them.
@@ -45,7 +45,6 @@ impl Matcher {
             kernel: Kernel::new(sizes, Anchors::new(sizes, total, spare_bytes), Arc::clone(&spool), threads),
             lists: Lists::new(sizes.geometry, spool, spare_bytes / 2),
             extents: Vec::new(),
-            are_whole: true,
             votes: [u32::MAX; VOTES],
             echoes: Box::new([(0, 0); ECHOES]),
         }
@@ -54,7 +53,7 @@ impl Matcher {
     /// Adds the next text, of which `own` bytes are its own.
     pub fn push(&mut self, out: &mut ContainerWriter, text: &[u8], own: usize) -> Result<()> {
         self.extents.clear();
-        (self.are_whole, self.votes, *self.echoes) = (true, [u32::MAX; VOTES], [(0, 0); ECHOES]);
+        (self.votes, *self.echoes) = ([u32::MAX; VOTES], [(0, 0); ECHOES]);
         let (mut at, mut hash) = (0, 0);
         while let Some(anchor) = self.kernel.anchors.next(text, at, &mut hash) {
             at = anchor;
@@ -76,7 +75,7 @@ impl Matcher {
             }
         }
         self.add_new(text, text.len())?;
-        self.lists.end_text(out, &self.extents, TextLines::describe(&text[..own], self.are_whole))
+        self.lists.end_text(out, &self.extents, LastLine::of(&text[..own]))
     }
 
     pub fn finish(self, out: &mut ContainerWriter) -> Result<()> {
@@ -163,8 +162,8 @@ impl Matcher {
 
     fn add_extent(&mut self, text: &[u8], len: usize, block: u32, offset: usize) {
         let feeds = memchr_iter(b'\n', &text[self.done()..][..len]).count() as u32;
-        let extent = self.extents.last().copied().unwrap_or_default().then(block, offset as u32, len as u32, feeds);
-        self.are_whole &= extent.has_whole_lines(text, self.kernel.peek(block).unwrap_or_default());
+        let mut extent = self.extents.last().copied().unwrap_or_default().then(block, offset as u32, len as u32, feeds);
+        extent.is_whole = extent.has_whole_lines(text, self.kernel.peek(block).unwrap_or_default());
         self.lists.add_use(extent);
         self.extents.push(extent);
     }
