@@ -70,7 +70,7 @@ mod testing;
 #[cfg(test)]
 mod tests;
 
-pub use build::{BuildOptions, Builder, Notice, NoticeKind, Progress, Summary};
+pub use build::{BuildOptions, Builder, Change, ChangeKind, Notice, NoticeKind, Progress, Summary};
 pub use catalog::name::compare_names;
 pub use catalog::{Entry, EntryKind, Globs, Metadata};
 pub use container::FORMAT_VERSION;
@@ -78,10 +78,10 @@ pub use error::{Error, ErrorKind, Result};
 pub use escape::escape_name;
 pub use extract::{ExtractOptions, Extracted, Unrestored};
 pub use fasta::reverse_complement;
-pub use index::{Entries, Index, Info, Occurrence, Occurrences, Reader, SectionSize, SortedOccurrences};
+pub use index::{Entries, Index, IndexedPath, Info, Occurrence, Occurrences, Reader, SectionSize, SortedOccurrences};
 pub use layout::Layout;
 pub use layout::full::grammar::{Rule, Slp, SlpSizes, Symbol};
-pub use pack::Pack;
+pub use pack::{Pack, PackContents};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

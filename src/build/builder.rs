@@ -8,7 +8,9 @@ use super::budget::Budget;
 use super::intake::Intake;
 use super::pipeline::Pipeline;
 use super::plan::{Plan, Planned};
-use super::{BuildOptions, Notice, NoticeKind, Progress, Summary};
+use super::recipes::{Recipes, Recorded};
+use super::vanished::Walked;
+use super::{BuildOptions, Change, ChangeKind, Notice, NoticeKind, Progress, Summary};
 use crate::catalog::name;
 use crate::catalog::{EntryKind, Globs};
 use crate::container::Spool;
@@ -22,7 +24,7 @@ use crate::layout::Layout;
 ///
 /// Nothing changes on disk until [`finish`](Builder::finish), which replaces the file atomically.
 /// Until then other writers of that file wait, and readers do not. Unless a memory budget forces
-/// several segments, the bytes written depend only on the entries: not on their order, on the number
+/// several segments, the bytes written depend only on the entries, their paths and the options: not on their order, on the number
 /// of threads, or on what was added and removed before.
 ///
 /// ```
@@ -45,6 +47,13 @@ pub struct Builder {
     pub(crate) destination: Destination,
     pub(crate) options: BuildOptions,
     pub(crate) summary: Summary,
+    /// Whether paths are read with their recorded options, and lose the entries that they no longer give.
+    pub(crate) is_syncing: bool,
+    pub(crate) recorded: Option<Recorded>,
+    pub(super) recipes: Recipes,
+    pub(super) walked: Walked,
+    /// Whether a pipe that was added held nothing.
+    pub(crate) had_empty_pipe: bool,
     pub(super) budget: Budget,
     pub(super) plan: Plan,
     pub(super) pipeline: Pipeline,
@@ -70,18 +79,31 @@ impl Builder {
     }
 
     /// Starts from the index at `path`. None of the files that it was built from is needed.
-    pub fn update(path: impl AsRef<Path>, mut options: BuildOptions) -> Result<Builder> {
+    pub fn update(path: impl AsRef<Path>, options: BuildOptions) -> Result<Builder> {
+        Builder::reopen(path.as_ref(), options, false)
+    }
+
+    /// As [`update`](Builder::update), to make the index hold what some paths now do. Each path that is
+    /// added is read with the options that the index records for it, together with those given, and the
+    /// entries that it no longer gives are removed. What is missing or unreadable removes nothing.
+    pub fn sync(path: impl AsRef<Path>, options: BuildOptions) -> Result<Builder> {
+        Builder::reopen(path.as_ref(), options, true)
+    }
+
+    fn reopen(path: &Path, mut options: BuildOptions, is_syncing: bool) -> Result<Builder> {
         // Opening first gives the reader's reason for a file that is no index.
-        Index::open(&path)?;
-        let destination = Destination::lock(path.as_ref(), INDEX_MAGIC)?;
-        let index = Index::open(&path)?;
+        Index::open(path)?;
+        let destination = Destination::lock(path, INDEX_MAGIC)?;
+        let index = Index::open(path)?;
         options.scale.shape = index.shape().clone();
         options.fasta |= index.is_fasta();
-        let recorded = index.settings()?.layout;
-        options.layout = options.asked_layout()?.or(Some(recorded));
+        let recorded = index.settings()?;
+        options.layout = options.asked_layout()?.or(Some(recorded.layout));
+        options.index_incompressible |=
+            is_syncing && recorded.index_incompressible && options.layout == Some(Layout::Full);
         let mut builder = Builder::new(destination, options)?;
         builder.merge_admitted(&index, &Globs::default())?;
-        builder.has_changes = builder.options.layout != Some(recorded);
+        (builder.has_changes, builder.is_syncing) = (false, is_syncing);
         Ok(builder)
     }
 
@@ -91,6 +113,11 @@ impl Builder {
         Ok(Builder {
             pipeline: start_pipeline(&options, budget, &destination),
             destination,
+            is_syncing: false,
+            recorded: None,
+            recipes: Recipes::new(&options),
+            walked: Walked::default(),
+            had_empty_pipe: false,
             options,
             summary: Summary::default(),
             budget,
@@ -121,10 +148,21 @@ impl Builder {
 
     pub(super) fn remove_all(&mut self, names: Vec<Vec<u8>>) -> u64 {
         self.has_changes |= !names.is_empty();
-        let gone = names.iter().filter_map(|name| self.plan.remove(name));
-        let documents = gone.filter(|planned| planned.kind.is_document()).count() as u64;
-        self.summary.removed += documents;
-        documents
+        let before = self.summary.removed;
+        for name in names {
+            if let Some(gone) = self.plan.remove(&name) {
+                *if gone.kind.is_document() { &mut self.summary.removed } else { &mut self.summary.removed_others } +=
+                    1;
+                self.note_change(&name, ChangeKind::Remove);
+            }
+        }
+        self.summary.removed - before
+    }
+
+    fn note_change(&mut self, name: &[u8], kind: ChangeKind) {
+        if self.options.dry_run {
+            self.summary.changes.push(Change { name: name.to_vec(), kind });
+        }
     }
 
     /// Adds every entry of `index`, in place of those with the same names. The layout is one that
@@ -150,6 +188,8 @@ impl Builder {
             return refusal("its rules were made in another way than the others'; extract it and add the files");
         }
         self.destination.derive_from(index.container());
+        self.note_overlap(index, globs)?;
+        self.recipes.merge(index.settings()?, globs.patterns(), self.plan.sources.is_empty());
         self.has_changes = true;
         let budget = self.budget;
         let made_way = if index.is_fasta() { self.make_way_for_records(index) } else { Ok(()) };
@@ -160,6 +200,12 @@ impl Builder {
     /// How many documents the index would have now.
     pub fn document_count(&self) -> u64 {
         self.plan.entries.values().filter(|planned| planned.kind.is_document()).count() as u64
+    }
+
+    /// Whether the index would have no text now because a pipe held none, as after a dump that failed.
+    pub fn has_only_empty_pipes(&self) -> bool {
+        self.had_empty_pipe
+            && self.plan.entries.values().all(|planned| !planned.kind.is_document() || planned.size == 0)
     }
 
     /// The notices since the last call, for showing while a long build goes on.
@@ -182,13 +228,23 @@ impl Builder {
             *time = latest.min(*time);
         }
         let new = planned.clone();
-        let is_unchanged = self.plan.insert(name, planned)?.is_some_and(|old| {
+        let old = self.plan.insert(name, planned)?;
+        let old_kind = old.as_ref().map(|old| old.kind);
+        let is_unchanged = old.is_some_and(|old| {
             self.plan.texts_of(&old) == self.plan.texts_of(&new)
                 && Planned { pieces: new.pieces.clone(), origin: new.origin, ..old } == new
         });
         self.has_changes |= !is_unchanged;
         if new.kind.is_document() {
             *if is_unchanged { &mut self.summary.unchanged } else { &mut self.summary.added } += 1;
+        }
+        if old_kind.is_some_and(EntryKind::is_document) && !is_unchanged {
+            *if new.kind.is_document() { &mut self.summary.replaced } else { &mut self.summary.removed } += 1;
+        }
+        match old_kind {
+            None => self.note_change(name, ChangeKind::Add),
+            Some(kind) if is_unchanged || [kind, new.kind] == [EntryKind::Directory; 2] => {}
+            Some(_) => self.note_change(name, ChangeKind::Replace),
         }
         self.most_rules().map(drop)
     }

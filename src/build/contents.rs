@@ -71,6 +71,18 @@ impl Builder {
         Ok(planned)
     }
 
+    /// Whether a text of an old index has these bytes.
+    pub(super) fn has_text(&mut self, source: u32, text: u32, bytes: &[u8]) -> Result<bool> {
+        let index = &self.plan.sources[source as usize];
+        let (_, reader) = match self.old.take().filter(|(reading, _)| *reading == source) {
+            Some(reading) => self.old.insert(reading),
+            None => self.old.insert((source, Reader::new(index, self.budget.cache_bytes().min(32 << 20)))),
+        };
+        let is_same = reader.text(text)? == bytes;
+        index.container().release_beyond(self.budget.cache_bytes());
+        Ok(is_same)
+    }
+
     /// The number in the plan of a text whose first `len` bytes are its own. `old` is the text that
     /// had its place in the document being replaced.
     fn text_number(&mut self, bytes: &[u8], len: usize, old: Option<u32>) -> Result<u32> {
@@ -78,15 +90,9 @@ impl Builder {
             && let (text, Home::Indexed { source, text: number }) = self.plan.texts[old as usize]
             && text.len as usize == len
         {
-            let index = &self.plan.sources[source as usize];
-            let needs_rules = self.options.index_incompressible && index.pieces().stored()?.contains(&number);
-            let (_, reader) = match self.old.take().filter(|(reading, _)| *reading == source) {
-                Some(reading) => self.old.insert(reading),
-                None => self.old.insert((source, Reader::new(index, self.budget.cache_bytes().min(32 << 20)))),
-            };
-            let is_same = reader.text(number)? == bytes;
-            index.container().release_beyond(self.budget.cache_bytes());
-            if is_same && !needs_rules {
+            let stored = self.plan.sources[source as usize].pieces().stored()?;
+            let needs_rules = self.options.index_incompressible && stored.contains(&number);
+            if !needs_rules && self.has_text(source, number, bytes)? {
                 return Ok(old);
             }
         }
@@ -97,7 +103,9 @@ impl Builder {
         if number == fresh {
             self.plan.texts.push((Text::default(), Home::Pending));
             let most_rules = self.most_rules()?;
-            self.pipeline.submit(Job { number, bytes: bytes.to_vec(), len }, most_rules)?;
+            if !self.options.dry_run {
+                self.pipeline.submit(Job { number, bytes: bytes.to_vec(), len }, most_rules)?;
+            }
         }
         Ok(number)
     }

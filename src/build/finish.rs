@@ -10,8 +10,10 @@ use super::full::{Drafts, SegmentWriter};
 use super::intake::Intake;
 use super::pipeline::{Job, Pipeline};
 use super::plan::{Home, Plan};
+use super::recipes::Recipes;
 use super::source::TextSource;
 use super::{BuildOptions, Builder, Progress, Summary, held};
+use crate::catalog::name::compare_names;
 use crate::container::{Container, Spool};
 use crate::error::{Error, Result};
 use crate::index::{Index, Settings};
@@ -28,6 +30,7 @@ impl Builder {
         if self.is_spoiled {
             return Err(Error::invalid("the build has already failed"));
         }
+        self.settle_vanished();
         self.settle_records()?;
         self.report_clashes();
         self.progress.is_writing = true;
@@ -35,12 +38,19 @@ impl Builder {
         let Builder { destination, options, mut summary, budget, mut plan, pipeline, progress, .. } = self;
         drop((self.seen, self.old, self.buffer));
         let (Intake { spool, drafts, forecast, .. }, homes) = pipeline.finish()?;
-        if let (false, [unchanged]) = (self.has_changes, &plan.sources[..]) {
-            summary.info = unchanged.info()?;
+        let settings = settings_of(&plan, &options, self.recipes)?;
+        let is_unchanged = match &plan.sources[..] {
+            // Format 1 records no paths, and recording them is no reason to rewrite it.
+            [old] if !self.has_changes && old.container().version() == 1 => settings.layout == Layout::Auto,
+            [old] if !self.has_changes => old.settings()? == settings,
+            _ => false,
+        };
+        if is_unchanged || options.dry_run {
+            summary.changes.sort_by(|a, b| compare_names(&a.name, &b.name));
+            summary.info = plan.sources.first().map(Index::info).transpose()?.unwrap_or_default();
             return Ok(summary);
         }
         homes.into_iter().for_each(|(number, text, home)| plan.texts[number as usize] = (text, home));
-        let settings = Settings { layout: options.layout.map_or_else(|| plan.named_layout(), Ok)? };
         let (weights, numbers) = (plan.weights(), vec![UNWRITTEN; plan.texts.len()]);
         let mut writing = Writing { plan, weights, numbers, spool, options: &options, budget, progress };
         let layout = match (settings.layout, forecast) {
@@ -60,6 +70,16 @@ impl Builder {
         })?;
         Ok(summary)
     }
+}
+
+/// What the new index records.
+fn settings_of(plan: &Plan, options: &BuildOptions, recipes: Recipes) -> Result<Settings> {
+    let (layout, (recipe, paths)) = (options.layout.map_or_else(|| plan.named_layout(), Ok)?, recipes.settle(plan));
+    let mut index_incompressible = options.index_incompressible;
+    for index in plan.sources.iter().filter(|_| layout == Layout::Full) {
+        index_incompressible |= index.settings()?.index_incompressible;
+    }
+    Ok(Settings { layout, index_incompressible, recipe, paths })
 }
 
 /// A plan on its way into a file.

@@ -56,7 +56,7 @@ impl Builder {
         // A caller's own document may share its name with a directory, and removes nothing.
         if origin != 0 || head.kind != EntryKind::File {
             let old = self.plan.under(top).filter(|(name, old)| !group.contains_key(*name) && !is_another_input(old));
-            let Some(stale) = self.stale(head.kind, old.collect(), &self.summary.notices[earlier_notices..]) else {
+            let Some(stale) = self.stale(head, old.collect(), &self.summary.notices[earlier_notices..]) else {
                 self.notice(top, NoticeKind::Occupied);
                 return Ok(());
             };
@@ -74,9 +74,14 @@ impl Builder {
 
     /// Which of the `old` entries under an input it makes obsolete, or `None` if it would cost some that
     /// were never its own. An archive's member stays if it was not read again: unreadable, or not asked for.
-    fn stale(&self, head: EntryKind, old: Vec<(&[u8], &Planned)>, notices: &[Notice]) -> Option<Vec<Vec<u8>>> {
-        let is_foreign = |kind| match head {
+    fn stale(&self, head: &Planned, old: Vec<(&[u8], &Planned)>, notices: &[Notice]) -> Option<Vec<Vec<u8>>> {
+        // A sync follows the disk, but an archive that has become an empty file is a backup that failed.
+        let reading = self.options.reading;
+        let may_take_place = self.is_syncing
+            && (head.size > 0 || head.kind == EntryKind::Symlink || reading.allow_empty || !reading.opens_archives());
+        let is_foreign = |kind| match head.kind {
             EntryKind::Directory => false,
+            _ if may_take_place => false,
             EntryKind::FastaFile => !matches!(kind, EntryKind::Directory | EntryKind::Record),
             _ => kind != EntryKind::Directory,
         };
@@ -85,7 +90,7 @@ impl Builder {
         }
         let failed: HashSet<&[u8]> = notices.iter().filter(|notice| notice.is_error()).map(|at| &at.path[..]).collect();
         let globs =
-            (head == EntryKind::Directory && !old.is_empty()).then(|| self.options.globs.clone().inherited(true));
+            (head.kind == EntryKind::Directory && !old.is_empty()).then(|| self.options.globs.clone().inherited(true));
         let was_sought = |name: &[u8]| {
             globs.as_ref().is_none_or(|globs| globs.admits(name))
                 && memchr::memchr_iter(b'/', name).chain([name.len()]).all(|end| !failed.contains(&name[..end]))

@@ -11,11 +11,14 @@ mod full;
 mod groups;
 mod intake;
 mod options;
+mod overlap;
 mod pipeline;
 mod plan;
 mod reading;
+mod recipes;
 mod source;
 mod summary;
+mod vanished;
 
 pub(crate) use assembler::Assembler;
 pub use builder::Builder;
@@ -24,7 +27,7 @@ pub(crate) use groups::Group;
 pub(crate) use options::Scale;
 pub use options::{BuildOptions, Progress};
 pub(crate) use plan::Planned;
-pub use summary::{Notice, NoticeKind, Summary};
+pub use summary::{Change, ChangeKind, Notice, NoticeKind, Summary};
 
 /// A lock is poisoned only by a panic, which joining the thread passes on.
 fn held<T>(lock: std::sync::LockResult<T>) -> T {

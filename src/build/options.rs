@@ -76,6 +76,7 @@ pub struct BuildOptions {
     pub(crate) index_incompressible: bool,
     pub(crate) reading: Reading,
     pub(crate) fasta: bool,
+    pub(crate) dry_run: bool,
     pub(crate) globs: Globs,
     pub(crate) latest_time: Option<Time>,
     pub(crate) progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
@@ -137,6 +138,11 @@ impl BuildOptions {
     /// checkouts. The program takes it from `SOURCE_DATE_EPOCH`.
     pub fn latest_time(self, time: SystemTime) -> Self {
         BuildOptions { latest_time: Some(time.into()), ..self }
+    }
+
+    /// Whether to write nothing, and list in [`Summary::changes`](crate::Summary::changes) what would change.
+    pub fn dry_run(self, dry_run: bool) -> Self {
+        BuildOptions { dry_run, ..self }
     }
 
     /// Has `report` called after each document and each mebibyte. It should be quick.

@@ -10,14 +10,22 @@ use crate::index::Info;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Summary {
-    /// The index as it now is.
+    /// The index as it now is. A dry run of a new index leaves the default.
     pub info: Info,
     /// The documents that were read and are new or differ from those they replace.
     pub added: u64,
+    /// Those of them that replace another, and the documents that a merge replaced with other contents.
+    pub replaced: u64,
     /// The documents that were read and found the same as before.
     pub unchanged: u64,
     /// The documents that were removed, with those that a replaced archive or FASTA file no longer has.
     pub removed: u64,
+    /// The directories, links and FASTA files that were removed.
+    pub removed_others: u64,
+    /// The documents that lie under a path which was added, are no longer on disk, and stay in the index.
+    pub missing: u64,
+    /// In a [dry run](crate::BuildOptions::dry_run), each entry that would change, in the order of the names.
+    pub changes: Vec<Change>,
     /// The compressed files and archives that were kept as they are, for want of
     /// [`decompress`](crate::BuildOptions::decompress).
     pub unopened: u64,
@@ -31,6 +39,28 @@ pub struct Summary {
     pub notices: Vec<Notice>,
     /// The origins and names of the files that have been read as parts of a split archive.
     pub(crate) parts: HashSet<(u64, Vec<u8>)>,
+}
+
+/// What a [dry run](crate::BuildOptions::dry_run) would do to one entry.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Change {
+    /// The entry's name.
+    pub name: Vec<u8>,
+    /// What would become of it.
+    pub kind: ChangeKind,
+}
+
+/// The kinds of [`Change`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ChangeKind {
+    /// The index has no entry of this name.
+    Add,
+    /// It has one with other contents or metadata. A directory that stays one is not listed.
+    Replace,
+    /// It would lose the entry.
+    Remove,
 }
 
 /// Something about one input that the user should hear of. The build went on.
@@ -82,6 +112,17 @@ pub enum NoticeKind {
     Joined(u64),
     /// An ignore file for this path has a fault, which this names. Its other rules were applied.
     IgnoreFile(String),
+    /// It is the first of so many documents that are no longer on disk. They stay in the index.
+    Missing(u64),
+    /// A merged index has another document of this name, which replaced it. Only the first ten are named.
+    Replaced,
+    /// The index was built with another setting of this flag, which would have treated it otherwise. Only
+    /// the first such input is named for each flag.
+    OtherOptions(&'static str),
+    /// The index already has this file or directory under a path with this other name, and now has it twice.
+    OtherName(Vec<u8>),
+    /// The index has no options on record for it, so a sync read it with the given ones alone.
+    NoRecordedOptions,
 }
 
 impl Notice {
@@ -117,6 +158,19 @@ impl fmt::Display for Notice {
             }
             NoticeKind::Joined(parts) => return write!(f, "a split archive; its {parts} parts were read as one"),
             NoticeKind::IgnoreFile(fault) => return write!(f, "an ignore file does not apply in full: {fault}"),
+            NoticeKind::Missing(1) => "no longer on disk, but still in the index; `lyndex sync` removes it",
+            NoticeKind::Missing(all) => {
+                return write!(f, "it and {} more are no longer on disk, but still in the index; `lyndex sync` removes them", all - 1);
+            }
+            NoticeKind::Replaced => "replaced by a different document of the same name in a later index",
+            NoticeKind::OtherOptions(flag) => {
+                return write!(f, "the index was built with another setting of {flag}, which makes a difference here; `lyndex info` shows its options, and `lyndex sync` uses them");
+            }
+            NoticeKind::OtherName(other) => {
+                let other = if other.is_empty() { ".".into() } else { escape_name(other) };
+                return write!(f, "the index has this under '{other}' too, so its files count twice; give the path as it was given before");
+            }
+            NoticeKind::NoRecordedOptions => "the index is too old to record how this was read, so only the given flags apply",
         })
     }
 }

@@ -19,13 +19,14 @@ use crate::error::{Error, Result};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Globs {
+    patterns: Vec<String>,
     rules: Override,
     is_inherited: bool,
 }
 
 impl Default for Globs {
     fn default() -> Globs {
-        Globs { rules: Override::empty(), is_inherited: false }
+        Globs { patterns: Vec::new(), rules: Override::empty(), is_inherited: false }
     }
 }
 
@@ -34,10 +35,16 @@ impl Globs {
     pub fn new(globs: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Globs> {
         let invalid = |error: ignore::Error| Error::invalid(error.to_string());
         let mut builder = OverrideBuilder::new(".");
-        for glob in globs {
-            builder.add(glob.as_ref()).map_err(invalid)?;
+        let patterns: Vec<String> = globs.into_iter().map(|glob| glob.as_ref().to_owned()).collect();
+        for glob in &patterns {
+            builder.add(glob).map_err(invalid)?;
         }
-        builder.build().map(|rules| Globs { rules, is_inherited: false }).map_err(invalid)
+        builder.build().map(|rules| Globs { patterns, rules, is_inherited: false }).map_err(invalid)
+    }
+
+    /// The globs as they were given.
+    pub(crate) fn patterns(&self) -> &[String] {
+        &self.patterns
     }
 
     /// Whether there are no globs.

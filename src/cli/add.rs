@@ -6,7 +6,7 @@ use lyndex::Builder;
 
 use crate::inputs::InputFlags;
 use crate::outcome::Outcome;
-use crate::writing::Session;
+use crate::writing::{Session, changes};
 
 /// Add files to an index, replacing documents of the same name
 #[derive(clap::Args)]
@@ -29,9 +29,8 @@ pub fn run(args: Args) -> Outcome {
     session.add_inputs(&args.paths, &args.input)?;
     session.finish(|summary| {
         if summary.added + summary.unchanged == 0 {
-            args.input.advise_on_nothing();
+            args.input.reading.advise_on_nothing();
         }
-        let removed = if summary.removed > 0 { format!(", {} removed", summary.removed) } else { String::new() };
-        format!("{} added, {} unchanged{removed}; now ", summary.added, summary.unchanged)
+        Ok(format!("{}; now ", changes(summary)))
     })
 }

@@ -33,7 +33,7 @@ pub fn run(args: Args) -> Outcome {
     let mut session = Session::start(Builder::create, &args.output, args.input.options()?)?;
     session.add_inputs(&args.paths, &args.input)?;
     if session.builder.document_count() == 0 {
-        args.input.advise_on_nothing();
+        args.input.reading.advise_on_nothing();
     }
-    if args.input.allow_empty { session.finish(|_| String::new()) } else { session.finish_new() }
+    if args.input.reading.allow_empty { session.finish(|_| Ok(String::new())) } else { session.finish_new() }
 }

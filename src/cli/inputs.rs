@@ -1,4 +1,4 @@
-//! The inputs of `build` and `add`: their flags, reading them, and advice on them.
+//! The inputs of `build`, `add` and `sync`: their flags, reading them, and advice on them.
 
 mod list;
 
@@ -15,9 +15,9 @@ use crate::outcome::{Failure, Outcome, warn};
 use crate::output::counted;
 use crate::writing::Session;
 
-/// The flags of `build` and `add`.
+/// The flags of `build`, `add` and `sync`.
 #[derive(clap::Args)]
-pub struct InputFlags {
+pub struct ReadingFlags {
     /// Index what symbolic links point to, instead of recording the links
     #[arg(short = 'L', long)]
     follow: bool,
@@ -28,34 +28,47 @@ pub struct InputFlags {
     /// Leave out .git, and what git's and ripgrep's ignore files name
     #[arg(long)]
     gitignore: bool,
-    /// Also take the paths in FILE, one a line; - is standard input
-    #[arg(long, value_name = "FILE")]
-    files_from: Vec<PathBuf>,
-    /// The paths of --files-from each end with a NUL byte, as those of `find -print0` do
-    #[arg(short = '0', long, requires = "files_from")]
-    null: bool,
     /// Let an input that holds nothing replace data in the index
     #[arg(long)]
     pub allow_empty: bool,
-    /// Read FASTA files, compressed or not, and make each record a document FILE/ID
-    #[arg(long)]
-    fasta: bool,
     /// Index large incompressible files too, instead of storing them to be scanned
     #[arg(long)]
     index_incompressible: bool,
-    /// The name of the document that - reads
-    #[arg(long, value_name = "NAME", default_value = "stdin")]
-    stdin_name: OsString,
     #[command(flatten)]
     globs: GlobFlags,
     #[command(flatten)]
     resources: WritingFlags,
 }
 
+/// The flags of `build` and `add`.
+#[derive(clap::Args)]
+pub struct InputFlags {
+    /// Also take the paths in FILE, one a line; - is standard input
+    #[arg(long, value_name = "FILE")]
+    files_from: Vec<PathBuf>,
+    /// The paths of --files-from each end with a NUL byte, as those of `find -print0` do
+    #[arg(short = '0', long, requires = "files_from")]
+    null: bool,
+    /// Read FASTA files, compressed or not, and make each record a document FILE/ID
+    #[arg(long)]
+    fasta: bool,
+    /// The name of the document that - reads
+    #[arg(long, value_name = "NAME", default_value = "stdin")]
+    stdin_name: OsString,
+    #[command(flatten)]
+    pub reading: ReadingFlags,
+}
+
 impl InputFlags {
     pub fn options(&self) -> Outcome<BuildOptions> {
+        Ok(self.reading.options()?.fasta(self.fasta))
+    }
+}
+
+impl ReadingFlags {
+    pub fn options(&self) -> Outcome<BuildOptions> {
         let options = self.resources.options().globs(self.globs.compile()?);
-        let options = options.follow_links(self.follow).gitignore(self.gitignore).fasta(self.fasta);
+        let options = options.follow_links(self.follow).gitignore(self.gitignore);
         let options = options.decompress(self.decompress > 0).decompress_all(self.decompress > 1);
         let options = options.index_incompressible(self.index_incompressible).allow_empty(self.allow_empty);
         Ok(source_date()?.into_iter().fold(options, BuildOptions::latest_time))
@@ -128,7 +141,7 @@ impl Session {
     }
 
     fn add_stdin(&mut self, name: &[u8]) -> Outcome<()> {
-        if let Err(error) = self.builder.add_reader(name, io::stdin().lock(), Metadata::default()) {
+        if let Err(error) = self.builder.add_pipe(name, io::stdin().lock(), Metadata::default()) {
             let ErrorKind::Input { name, source, .. } = error.kind() else { return Err(error.into()) };
             self.bar.warn(format_args!("{name}: left out: {source}"));
             self.left_out += 1;
@@ -139,7 +152,7 @@ impl Session {
 
 /// A named link is followed. If the walk of a named directory met it first, `add` would try to put the link
 /// itself in the place of what it led to the last time.
-fn inner_links_first(paths: &[PathBuf]) -> Vec<&PathBuf> {
+pub fn inner_links_first(paths: &[PathBuf]) -> Vec<&PathBuf> {
     let names: HashSet<_> = paths.iter().map(|path| name_of(path)).collect();
     let mut paths: Vec<_> = paths.iter().collect();
     let is_inner = |path: &Path| name_of(path).ancestors().skip(1).any(|above| names.contains(above));

@@ -3,21 +3,22 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use lyndex::{Entry, EntryKind, Index};
+use lyndex::{Entries, Entry, EntryKind};
 use serde_json::Map;
 
 use crate::flags::GlobFlags;
+use crate::opened::Opened;
 use crate::outcome::{Outcome, Status};
 use crate::output::{self, insert_bytes, shown};
 
-/// List the documents of an index
+/// List the documents of an index or a pack
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   lyndex ls releases.ldx
   lyndex ls -l -g '*.py' releases.ldx")]
 pub struct Args {
-    /// The index to list
+    /// The index or pack to list
     index: PathBuf,
     /// Put size, mode and modification time (UTC) before each name, with tabs between
     #[arg(short, long)]
@@ -87,13 +88,24 @@ fn write_plain(entry: &Entry, args: &Args, out: &mut impl Write) -> io::Result<(
 }
 
 pub fn run(args: Args) -> Outcome {
-    let (index, globs, mut out) = (Index::open(&args.index)?, args.globs.compile()?, output::stdout());
-    let globs = globs.inherited(index.is_fasta());
-    for entry in if args.all { index.entries()? } else { index.documents()? } {
+    match Opened::new(&args.index)? {
+        Opened::Index(index) => {
+            list(if args.all { index.entries()? } else { index.documents()? }, index.is_fasta(), &args)
+        }
+        Opened::Pack(pack) => {
+            let contents = pack.contents()?;
+            list(if args.all { contents.entries() } else { contents.documents() }, contents.is_fasta(), &args)
+        }
+    }
+}
+
+fn list(entries: Entries, is_fasta: bool, args: &Args) -> Outcome {
+    let (globs, mut out) = (args.globs.compile()?.inherited(is_fasta), output::stdout());
+    for entry in entries {
         match entry? {
             entry if !globs.admits(entry.name()) => {}
             entry if args.json => write_json(&entry, &mut out)?,
-            entry => write_plain(&entry, &args, &mut out)?,
+            entry => write_plain(&entry, args, &mut out)?,
         }
     }
     out.flush()?;

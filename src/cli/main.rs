@@ -18,6 +18,7 @@ mod locate;
 mod ls;
 mod man;
 mod merge;
+mod opened;
 mod operands;
 mod outcome;
 mod output;
@@ -26,6 +27,7 @@ mod patterns;
 mod progress;
 mod rm;
 mod stream;
+mod sync;
 mod unpack;
 mod verify;
 #[cfg(unix)]
@@ -63,6 +65,7 @@ enum Verb {
     Info(info::Args),
     Verify(verify::Args),
     Add(add::Args),
+    Sync(sync::Args),
     Rm(rm::Args),
     Merge(merge::Args),
     Pack(pack::Args),
@@ -93,6 +96,7 @@ fn main() -> ExitCode {
         Verb::Info(args) => info::run(args),
         Verb::Verify(args) => verify::run(args),
         Verb::Add(args) => add::run(args),
+        Verb::Sync(args) => sync::run(args),
         Verb::Rm(args) => rm::run(args),
         Verb::Merge(args) => merge::run(args),
         Verb::Pack(args) => pack::run(args),

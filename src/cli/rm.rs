@@ -7,7 +7,7 @@ use lyndex::{Builder, Index};
 
 use crate::flags::WritingFlags;
 use crate::outcome::Outcome;
-use crate::writing::Session;
+use crate::writing::{Session, removals};
 
 /// Remove documents, or everything under a directory name, from an index
 #[derive(clap::Args)]
@@ -36,5 +36,5 @@ pub fn run(args: Args) -> Outcome {
             removed => drop(removed?),
         }
     }
-    session.finish(|summary| format!("{} removed; now ", summary.removed))
+    session.finish(|summary| Ok(format!("{}; now ", removals(summary))))
 }

@@ -40,22 +40,33 @@ impl Session {
         self.left_out += show(&self.bar, &self.builder.take_notices());
     }
 
-    /// As [`finish`](Session::finish), for a new index. One without documents is more likely a mistake
-    /// than meant to replace one with some.
+    /// As [`finish`](Session::finish), for a new index. One without documents, or from a pipe that held
+    /// nothing, is more likely a mistake than meant to replace one with some.
     pub fn finish_new(self) -> Outcome {
-        if self.builder.document_count() == 0 && Index::open(&self.path).is_ok_and(|old| old.document_count() > 0) {
+        let old = Index::open(&self.path).and_then(|old| old.info()).unwrap_or_default();
+        if self.builder.document_count() == 0 && old.documents > 0 {
             return Err(Failure::at(&self.path, "kept, since the new index has no documents; remove it to go on"));
         }
-        self.finish(|_| String::new())
+        if self.builder.has_only_empty_pipes() && old.text_bytes > 0 {
+            return Err(Failure::at(
+                &self.path,
+                "kept, since the pipe holds nothing; give --allow-empty if that is meant",
+            ));
+        }
+        self.finish(|summary| {
+            let replaced = (summary.replaced > 0).then(|| format!("{} replaced; ", summary.replaced));
+            let removed = (summary.removed > 0).then(|| format!("{}; ", removals(summary)));
+            Ok(replaced.into_iter().chain(removed).collect())
+        })
     }
 
     /// Writes the index, and prints a summary that starts with what `changes` says.
-    pub fn finish(self, changes: impl FnOnce(&Summary) -> String) -> Outcome {
+    pub fn finish(self, changes: impl FnOnce(&Summary) -> Outcome<String>) -> Outcome {
         let summary = self.builder.finish()?;
         let left_out = self.left_out + show(&self.bar, &summary.notices);
         drop(self.bar);
         let info = &summary.info;
-        let mut line = format!("{}: {}", output::path(&self.path), changes(&summary));
+        let mut line = format!("{}: {}", output::path(&self.path), changes(&summary)?);
         line += &format!(
             "{} of {} in {}",
             counted(info.documents, "document"),
@@ -77,6 +88,25 @@ impl Session {
             return Ok(Status::Incomplete);
         }
         Ok(Status::Success)
+    }
+}
+
+/// What an update did, for its summary line.
+pub fn changes(summary: &Summary) -> String {
+    let mut parts = vec![format!("{} added", summary.added), format!("{} unchanged", summary.unchanged)];
+    parts.extend((summary.removed + summary.removed_others > 0).then(|| removals(summary)));
+    parts.extend((summary.missing > 0).then(|| format!("{} missing", summary.missing)));
+    let replaced =
+        (summary.replaced > 0).then(|| format!(" (of those added, {} replaced an older copy)", summary.replaced));
+    parts.join(", ") + &replaced.unwrap_or_default()
+}
+
+/// The documents that were removed, or if there are none the other entries.
+pub fn removals(summary: &Summary) -> String {
+    match (summary.removed, summary.removed_others) {
+        (0, 1) => "1 link or directory removed".into(),
+        (0, others @ 2..) => format!("{others} links or directories removed"),
+        (documents, _) => format!("{documents} removed"),
     }
 }
 

@@ -59,12 +59,12 @@ impl Index {
 
     /// The documents, in order.
     pub fn documents(&self) -> Result<Entries<'_>> {
-        Ok(Entries { lists: vec![Listing::whole(self.document_list()?)] })
+        Ok(Entries::of(&[self.document_list()?]))
     }
 
     /// The documents, directories and links, in the order of their names.
     pub fn entries(&self) -> Result<Entries<'_>> {
-        Ok(Entries { lists: vec![Listing::whole(self.document_list()?), Listing::whole(self.other_list()?)] })
+        Ok(Entries::of(&[self.document_list()?, self.other_list()?]))
     }
 
     /// The entry with this name and all that lie under it, in order. There may be none.
@@ -86,16 +86,21 @@ struct Listing<'a> {
     cursor: Cursor,
 }
 
-impl Listing<'_> {
-    fn whole(list: &EntryList) -> Listing<'_> {
-        Listing { list, numbers: 0..list.len(), cursor: Cursor::default() }
-    }
-}
-
 /// Entries in the order of their names. Each entry that damage hides is one error, and the rest
 /// still follow.
 pub struct Entries<'a> {
     lists: Vec<Listing<'a>>,
+}
+
+impl<'a> Entries<'a> {
+    pub(crate) fn of(lists: &[&'a EntryList]) -> Entries<'a> {
+        Entries {
+            lists: lists
+                .iter()
+                .map(|list| Listing { list, numbers: 0..list.len(), cursor: Cursor::default() })
+                .collect(),
+        }
+    }
 }
 
 impl Iterator for Entries<'_> {

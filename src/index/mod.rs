@@ -16,11 +16,12 @@ pub use entries::Entries;
 pub use info::{Info, SectionSize};
 pub use locate::{Occurrence, Occurrences};
 pub use read::Reader;
-pub(crate) use settings::Settings;
+pub use settings::IndexedPath;
+pub(crate) use settings::{Recipe, Settings};
 pub use sorted::SortedOccurrences;
 
 use crate::catalog::{Cursor, EntryList, Pieces, TextUses};
-use crate::container::{Container, FEATURE_FASTA, Kind};
+use crate::container::{Container, FEATURE_FASTA};
 use crate::error::{ErrorKind, Result};
 use crate::layout::{Base, Layout, Shape, Texts};
 use crate::lazy::Lazy;
@@ -80,14 +81,6 @@ impl Index {
     /// How the file holds its text. It is never [`Layout::Auto`].
     pub fn layout(&self) -> Layout {
         self.texts().layout()
-    }
-
-    /// What the file records of how it was built.
-    pub(crate) fn settings(&self) -> Result<Settings> {
-        match self.container().version() {
-            1 => Ok(Settings::default()),
-            _ => Settings::open(&self.container().section(Kind::Settings, 0)?),
-        }
     }
 
     /// The number of documents.

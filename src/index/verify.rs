@@ -7,7 +7,7 @@ use crate::catalog::name::compare_names;
 use crate::catalog::{Entry, EntryKind, PieceTables, Text};
 use crate::container::Kind;
 use crate::error::Result;
-use crate::layout::{Layout, Scratch};
+use crate::layout::Scratch;
 
 impl Index {
     /// Checks every byte against its checksum and every structure against the text.
@@ -31,10 +31,8 @@ impl Index {
     pub(crate) fn verify_catalog(&self) -> Result<PieceTables> {
         let tables = self.pieces().tables()?;
         tables.write(&mut |kind, built| self.container().section(kind, 0)?.expect_same(&built))?;
-        if ![Layout::Auto, self.layout()].contains(&self.settings()?.layout) {
-            return Err(self.container().section(Kind::Settings, 0)?.malformed("it names another layout"));
-        }
         self.verify_entries()?;
+        self.verify_settings()?;
         self.verify_records()?;
         self.verify_overlaps(&tables)?;
         Ok(tables)

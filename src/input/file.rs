@@ -39,8 +39,12 @@ impl Builder {
         let size = Some(before.len()).filter(|&len| len > 0 && !is_stream);
         let is_matched = self.options.globs.admits_last_part(name, false);
 
-        let item =
-            Item { size, is_wanted: is_named || is_matched, ..Item::new(name.to_vec(), (&before).into(), is_matched) };
+        let item = Item {
+            size,
+            is_pipe: is_stream,
+            is_wanted: is_named || is_matched,
+            ..Item::new(name.to_vec(), (&before).into(), is_matched)
+        };
         let added = match size {
             Some(size) => self.add_whole_or_split(path, &item, origin, &Source::new(file.clone(), size)),
             None => self.add_input(&item, origin, |builder| builder.unpack(&item, &*file, None)),

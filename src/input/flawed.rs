@@ -3,7 +3,7 @@
 
 use super::fault::{Fault, Kind};
 use super::unpack::Item;
-use crate::build::{Builder, Group, Notice, NoticeKind};
+use crate::build::{Builder, Group, Notice, NoticeKind, Planned};
 use crate::catalog::{Entry, EntryKind};
 use crate::error::Result;
 use crate::escape::escape_name;
@@ -19,10 +19,20 @@ pub(super) fn shortfall(found: &Result<Found>) -> Option<&Fault> {
     found.as_ref().map_or_else(Fault::of, |found| found.flaw.as_ref())
 }
 
+fn is_empty_file(planned: &Planned) -> bool {
+    matches!(planned.kind, EntryKind::File | EntryKind::FastaFile) && planned.size == 0
+}
+
 impl Builder {
     /// The entries to add for `item`. `notices` is how many there were before it was read.
     pub(super) fn settle(&mut self, item: &Item, notices: usize, found: Result<Found>) -> Result<Group> {
         let (group, flaw) = match found {
+            Ok(Found { group, flaw: None })
+                if item.is_pipe && group.len() == 1 && group.get(&item.name).is_some_and(is_empty_file) =>
+            {
+                self.had_empty_pipe = true;
+                (group, Fault::new(Kind::Empty, "the pipe holds nothing"))
+            }
             Ok(Found { group, flaw: None }) => return Ok(group),
             Ok(Found { group, flaw: Some(flaw) }) => (group, flaw),
             Err(error) => {
@@ -62,6 +72,7 @@ impl Builder {
             |old: &Entry| old.name == item.name && Some(old.size) == item.size && old.metadata == item.metadata;
         match flaw {
             Kind::Empty if self.options.reading.allow_empty => false,
+            Kind::Empty if item.is_pipe => self.had(&item.name, |old| old.size > 0),
             Kind::Unended => self.had(&item.name, is_gone),
             _ => self.had(&item.name, |old| !is_same(old)),
         }

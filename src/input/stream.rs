@@ -20,9 +20,21 @@ impl Builder {
     /// [`ErrorKind::Input`](crate::ErrorKind::Input) and nothing is added. What can be read of a
     /// truncated archive is added, with a [`Notice`](crate::Notice), unless the index has a copy.
     pub fn add_reader(&mut self, name: impl AsRef<[u8]>, reader: impl Read, metadata: Metadata) -> Result<()> {
-        let name = name::accept(name.as_ref())?;
+        self.add_stream(name.as_ref(), reader, metadata, false)
+    }
+
+    /// As [`add_reader`](Builder::add_reader), for the output of another program. If that is empty, also
+    /// once it is decompressed, an earlier copy in the index stays, with a [`Notice`](crate::Notice), unless
+    /// [`allow_empty`](crate::BuildOptions::allow_empty) is set.
+    pub fn add_pipe(&mut self, name: impl AsRef<[u8]>, reader: impl Read, metadata: Metadata) -> Result<()> {
+        self.add_stream(name.as_ref(), reader, metadata, true)
+    }
+
+    fn add_stream(&mut self, name: &[u8], reader: impl Read, metadata: Metadata, is_pipe: bool) -> Result<()> {
+        let name = name::accept(name)?;
+        self.prepare_for(&name, None)?;
         let is_matched = self.options.globs.admits_last_part(&name, false);
-        let item = Item { is_wanted: true, ..Item::new(name, metadata, is_matched) };
+        let item = Item { is_wanted: true, is_pipe, ..Item::new(name, metadata, is_matched) };
         self.add_input(&item, 0, |builder| builder.unpack(&item, reader, None))
     }
 }

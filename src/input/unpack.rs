@@ -23,6 +23,8 @@ pub(super) struct Item {
     pub metadata: Metadata,
     /// The size of the file, if it is one on disk.
     pub size: Option<u64>,
+    /// Whether another program writes it, so that holding nothing may mean that the program failed.
+    pub is_pipe: bool,
     /// How many layers of compression and archives are around it.
     pub layers: u32,
     /// Whether a layer of compression has come off it, which its suffix then describes.
@@ -36,7 +38,16 @@ pub(super) struct Item {
 impl Item {
     /// One that is inside nothing, and is wanted only if the globs admit it.
     pub fn new(name: Vec<u8>, metadata: Metadata, is_matched: bool) -> Item {
-        Item { name, metadata, size: None, layers: 0, is_decoded: false, is_wanted: is_matched, is_matched }
+        Item {
+            name,
+            metadata,
+            size: None,
+            is_pipe: false,
+            layers: 0,
+            is_decoded: false,
+            is_wanted: is_matched,
+            is_matched,
+        }
     }
 
     pub fn error(&self, source: io::Error) -> Error {
@@ -92,11 +103,18 @@ impl Unpacker<'_> {
 
     fn read_any(&mut self, item: &Item, input: &mut Lookahead, source: Option<&Source>) -> Result<Found> {
         let (reading, fasta) = (self.builder.options.reading, self.builder.options.fasta);
-        let opens = |format: Format| {
-            let is_asked = reading.decompress || fasta && matches!(format, Format::Compressed(_));
-            reading.decompress_all || is_asked && format.is_basic()
+        let opens_with = |format: Format, decompress: bool, decompress_all: bool| {
+            let is_asked = decompress || fasta && matches!(format, Format::Compressed(_));
+            decompress_all || is_asked && format.is_basic()
         };
-        match self.recognise(item, input, source).map_err(|error| item.error(error))? {
+        let opens = |format| opens_with(format, reading.decompress, reading.decompress_all);
+        let verdict = self.recognise(item, input, source).map_err(|error| item.error(error))?;
+        if let (Verdict::Is(format), Some(recorded)) = (&verdict, &self.builder.recorded)
+            && opens(*format) != opens_with(*format, recorded.recipe.decompress > 0, recorded.recipe.decompress > 1)
+        {
+            self.builder.note_difference(&item.name, if format.is_basic() { "-z" } else { "-zz" });
+        }
+        match verdict {
             Verdict::Is(format) if opens(format) => self.open(format, item, input, source),
             Verdict::Is(format) => self.read_plain(item, input, Some(format)),
             Verdict::Plain => self.read_plain(item, input, None),

@@ -48,12 +48,24 @@ impl Builder {
     /// Adds a file, or a directory with everything in it, under the name that `path` has without
     /// any leading `/`, `./` or `../`. Entries that the index had under those names are replaced.
     ///
-    /// It is an error if `path` does not exist. What cannot be read below it, or has no contents to
+    /// Except in a [`sync`](Builder::sync), it is an error if `path` does not exist. What cannot be read below it, or has no contents to
     /// keep, is left out with a [`Notice`](crate::Notice). `path` itself is followed if it is a
     /// link, and is read to its end if it is a FIFO.
     pub fn add_path(&mut self, path: impl AsRef<Path>) -> Result<()> {
-        let root = path.as_ref();
-        self.walk(root, Seen::at(root, true).map_err(|error| Error::io(root, error))?, Way::Named)
+        let (root, notices) = (path.as_ref(), self.summary.notices.len());
+        match Seen::at(root, true) {
+            // To a sync, a link that leads nowhere is a directory that is not mounted.
+            Err(error) | Ok(Seen { followed: Err(error), .. }) if self.is_syncing => {
+                self.unreadable(root, &error, "looking it up");
+            }
+            seen => {
+                let seen = seen.map_err(|error| Error::io(root, error))?;
+                self.prepare_for(&name::from_path(root), Some(root))?;
+                self.walk(root, seen, Way::Named)?;
+            }
+        }
+        self.note_walked(root, notices);
+        Ok(())
     }
 
     /// As [`add_path`](Builder::add_path), for one line of a list such as `find` prints. The path is
@@ -62,10 +74,15 @@ impl Builder {
     /// gives a [`Notice`](crate::Notice). What has already been added is passed over.
     pub fn add_listed(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let (root, name) = (path.as_ref(), name::from_path(path.as_ref()));
+        // A list may name millions of files, so only its directories are recorded.
+        self.prepare_for(&name, disk::metadata(root, false).is_ok_and(|found| found.is_dir()).then_some(root))?;
         if memchr::memrchr(b'/', &name).is_some_and(|end| !self.options.globs.admits_entry(&name[..end], true)) {
             return Ok(());
         }
-        self.look(root).map_or(Ok(()), |seen| self.walk(root, seen, Way::Listed))
+        let notices = self.summary.notices.len();
+        self.look(root).map_or(Ok(()), |seen| self.walk(root, seen, Way::Listed))?;
+        self.note_walked(root, notices);
+        Ok(())
     }
 
     pub(super) fn unreadable(&mut self, path: &Path, error: &io::Error, step: &str) {
@@ -85,7 +102,9 @@ impl Builder {
 
     fn walk(&mut self, root: &Path, seen: Seen, way: Way) -> Result<()> {
         let Some(top) = self.visit(root, seen, way, &[])? else { return Ok(()) };
-        let mut ignored = self.options.reading.gitignore.then(|| Ignored::under(root));
+        let (ignores, was_ignoring) =
+            (self.options.reading.gitignore, self.recorded.as_ref().map(|recorded| recorded.recipe.gitignore));
+        let mut ignored = (ignores || was_ignoring == Some(true)).then(|| Ignored::under(root));
         let (mut levels, mut directory) = (vec![top], root.to_owned());
         while let Some((_, names)) = levels.last_mut() {
             let Some(path) = names.pop().map(|name| directory.join(name)) else {
@@ -96,7 +115,12 @@ impl Builder {
             };
             let Some(seen) = self.look(&path) else { continue };
             if ignored.as_mut().is_some_and(|ignored| ignored.has(root, &path, seen.is_directory(), self)) {
-                continue;
+                if was_ignoring == Some(!ignores) {
+                    self.note_difference(bytes_of(&path), "--gitignore");
+                }
+                if ignores {
+                    continue;
+                }
             }
             if let Some(level) = self.visit(&path, seen, if way == Way::Named { Way::Met } else { way }, &levels)? {
                 levels.push(level);
@@ -109,6 +133,9 @@ impl Builder {
     /// Adds one thing that the walk met, and returns its level if it is a directory to go into.
     fn visit(&mut self, path: &Path, seen: Seen, way: Way, above: &[Level]) -> Result<Option<Level>> {
         let name = name::from_path(path);
+        if way != Way::Named {
+            self.compare_options(path, &name, &seen);
+        }
         // A file may be an archive, which the globs judge as a directory.
         let may_hold_more =
             self.options.reading.opens_archives() && seen.followed.as_ref().is_ok_and(Metadata::is_file);
@@ -172,6 +199,21 @@ impl Builder {
             None => self.add_file(path, &name, metadata, way == Way::Named)?,
         }
         Ok(None)
+    }
+
+    /// Warns if the recorded options would treat what the walk has met otherwise.
+    fn compare_options(&mut self, path: &Path, name: &[u8], seen: &Seen) {
+        let Some(recorded) = &self.recorded else { return };
+        let [is_admitted, was_admitted] =
+            [&self.options.globs, &recorded.globs].map(|globs| globs.admits_last_part(name, seen.is_directory()));
+        if is_admitted != was_admitted {
+            self.note_difference(bytes_of(path), "--glob");
+        } else if is_admitted
+            && seen.own.is_symlink()
+            && recorded.recipe.follow_links != self.options.reading.follow_links
+        {
+            self.note_difference(bytes_of(path), "-L");
+        }
     }
 
     fn enter(&mut self, path: &Path, origin: u64) -> Option<Level> {

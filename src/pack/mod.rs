@@ -5,11 +5,13 @@
 
 mod body;
 mod chunks;
+mod contents;
 mod header;
 mod order;
 mod unpack;
 mod write;
 
+pub use contents::PackContents;
 pub use unpack::Pack;
 
 use std::io;
@@ -19,6 +21,14 @@ use crate::error::{Error, ErrorKind};
 
 fn damaged(path: &Path, problem: impl Into<String>) -> Error {
     ErrorKind::DamagedPack { path: path.to_owned(), problem: problem.into() }.into()
+}
+
+/// Whatever is unsound in what was made from the pack at `path` came from that pack.
+fn blame(path: &Path, error: Error) -> Error {
+    match error.kind() {
+        ErrorKind::Damaged { section, problem, .. } => damaged(path, format!("in {section} of its index, {problem}")),
+        _ => error,
+    }
 }
 
 /// The error for a failed read of the pack at `path`.

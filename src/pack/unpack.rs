@@ -6,6 +6,9 @@ use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
+use super::body::BodyReader;
+use super::chunks::ChunkReader;
+use super::contents::{Head, PackContents};
 use super::header::Header;
 use crate::build::BuildOptions;
 use crate::container::{Destination, INDEX_MAGIC};
@@ -66,8 +69,33 @@ impl<'a> Pack<'a> {
         self.header.index_len
     }
 
+    /// Reads the names, which come first, and nothing after them.
+    pub fn contents(mut self) -> Result<PackContents> {
+        let Pack { input, path, header, .. } = &mut self;
+        let (budget, mut held) = (BuildOptions::default().budget()?, 0);
+        let mut body = BodyReader::new(ChunkReader::new(input, path, header.checksum()), path, header.window_log)?;
+        let head = Head::read(&mut body, *header, |len| {
+            held += len;
+            budget.rules(held).map(drop)
+        });
+        head.and_then(|head| PackContents::new(*header, head)).map_err(|error| super::blame(path, error))
+    }
+
+    /// Checks the whole pack by unpacking it into a nameless file in the system's temporary directory.
+    pub fn verify(mut self, options: BuildOptions) -> Result<Info> {
+        self.rebuild_aside(&options).map(|(_, info)| info)
+    }
+
+    fn rebuild_aside(&mut self, options: &BuildOptions) -> Result<(File, Info)> {
+        let directory = tempfile::env::temp_dir();
+        let failure = |error| Error::io(&directory, error).during("making a temporary file");
+        let mut file = tempfile::tempfile().map_err(failure)?;
+        let info = self.rebuild(&file, &directory, &directory, options)?;
+        file.rewind().map_err(failure).map(|()| (file, info))
+    }
+
     /// Writes the index to `path`, atomically and durably. An index there is replaced, and another
-    /// kind of file is refused.
+    /// kind of file is refused. Nobody may read it who may not read the pack.
     ///
     /// Of `options`, only the threads and the memory count. Segments cannot be divided here, so a
     /// pack is refused if the budget lacks what its largest one took to build, plus up to 128 MiB.
@@ -81,11 +109,7 @@ impl<'a> Pack<'a> {
     /// As [`unpack`](Pack::unpack), to a stream. The index is first built and checked in a
     /// nameless file in the system's temporary directory, so nothing of a bad pack reaches `out`.
     pub fn unpack_to(mut self, mut out: impl Write, options: BuildOptions) -> Result<Info> {
-        let directory = tempfile::env::temp_dir();
-        let failure = |error| Error::io(&directory, error);
-        let mut file = tempfile::tempfile().map_err(failure)?;
-        let info = self.rebuild(&file, &directory, &directory, &options)?;
-        file.rewind().map_err(failure)?;
+        let (mut file, info) = self.rebuild_aside(&options)?;
         io::copy(&mut file, &mut out).and_then(|_| out.flush()).map_err(Error::output)?;
         Ok(info)
     }

@@ -9,6 +9,8 @@ mod forged_compact;
 mod model;
 mod pack;
 mod probe;
+#[cfg(unix)]
+mod sync;
 mod writers;
 
 use fastrand::Rng;

@@ -6,6 +6,8 @@ mod extract;
 mod faults;
 #[cfg(unix)]
 mod keeping;
+#[cfg(unix)]
+mod upkeep;
 
 use std::fs;
 use std::time::{Duration, SystemTime};

@@ -6,9 +6,9 @@ use std::path::Path;
 use super::Pack;
 use crate::build::{Assembler, BuildOptions, Scale};
 use crate::catalog::PieceTables;
-use crate::container::{Container, FEATURE_COMPACT, FEATURE_FASTA, Region, Spool};
-use crate::error::{Error, ErrorKind, Result};
-use crate::index::{Index, Info, Settings};
+use crate::container::{Container, FEATURE_FASTA, Region, Spool};
+use crate::error::{Error, Result};
+use crate::index::{Index, Info};
 use crate::layout::compact::{Copier, Geometry};
 use crate::layout::full::grammar::NoRoom;
 use crate::layout::full::search::Tuning;
@@ -16,8 +16,9 @@ use crate::layout::{Layout, Shape};
 use crate::limits;
 use crate::pack::body::BodyReader;
 use crate::pack::chunks::ChunkReader;
-use crate::pack::damaged;
+use crate::pack::contents::Head;
 use crate::pack::header::Header;
+use crate::pack::{blame, damaged};
 
 /// The memory for each, in all the tables that writing and checking the index hold at once.
 const TEXT_BYTES: u64 = 96;
@@ -25,7 +26,6 @@ const PIECE_BYTES: u64 = 32;
 const BLOCK_BYTES: u64 = 128;
 const DOCUMENT_BYTES: u64 = 16;
 const STORED_SECTION_BYTES: u64 = 128;
-const MOST_SHAPE_BYTES: u64 = 1 << 12;
 
 impl Pack<'_> {
     /// Writes the index to `file`, which errors call `output`, and checks it. `directory` is for temporary files.
@@ -54,13 +54,7 @@ impl Pack<'_> {
             index.texts().compact().map(|segment| segment.verify()).transpose()?;
             Ok(index)
         });
-        // Whatever is unsound in the new index came from the pack.
-        let index = built.map_err(|error: Error| match error.kind() {
-            ErrorKind::Damaged { section, problem, .. } => {
-                damaged(path, format!("in {section} of its index, {problem}"))
-            }
-            _ => error,
-        })?;
+        let index = built.map_err(|error| blame(path, error))?;
         let (len, checksum) = (index.container().len(), index.container().checksum()?);
         if (len, checksum) != (header.index_len, header.index_checksum) {
             let found = format!("{len} bytes with checksum {checksum:08x}");
@@ -84,18 +78,16 @@ struct Rebuilder<'a> {
 
 impl Rebuilder<'_> {
     fn write(mut self, file: &File, output: &Path, directory: &Path) -> Result<()> {
-        let shape = Shape::open(&self.body.section(MOST_SHAPE_BYTES, |_| Ok(()))?)?;
-        let settings = match self.header.version {
-            1 => Settings::default(),
-            _ => Settings::open(&self.section()?)?,
-        };
-        let (documents, others) = (self.section()?, self.section()?);
+        let Head { shape, settings, documents, others } = Head::read(&mut self.body, self.header, |len| {
+            self.held += len;
+            (self.afford)(self.held, 0)
+        })?;
         let notes = (self.header.features & FEATURE_FASTA != 0).then(|| self.section()).transpose()?;
         let tables = self.pieces()?;
 
         let scale = Scale { shape, stored_section: usize::MAX, format: self.header.version, ..Scale::default() };
-        let is_compact = self.header.features & FEATURE_COMPACT != 0;
-        let (layout, most) = if is_compact { (Layout::Compact, 1) } else { (Layout::Full, limits::SEGMENTS.max) };
+        let layout = self.header.layout();
+        let most = if layout == Layout::Compact { 1 } else { limits::SEGMENTS.max };
         let mut out = Assembler::new(file, output, &scale, &settings, layout)?;
         for _ in 0..self.body.number("the number of segments", most)? {
             match layout {

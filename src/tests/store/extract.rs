@@ -12,7 +12,7 @@ use crate::build::Planned;
 use crate::catalog::name::is_valid;
 use crate::container::Kind;
 use crate::tests::collections::{named, noise, random};
-use crate::tests::harness::{file_of, plain};
+use crate::tests::harness::{file_of, plain, plain_compact};
 use crate::{Builder, EntryKind, ExtractOptions, Globs, Index, Metadata};
 
 /// A target, and beside it a directory that must stay as it is.
@@ -165,11 +165,18 @@ fn many_threads_and_deep_names_give_one_tree() {
 
 #[test]
 fn keep_going_recovers_exactly_the_documents_that_can_be_read() {
+    let mut compact = plain_compact();
+    compact.scale.kernel.block_len = 2000;
+    rescue(plain(), [Kind::Symbols, Kind::Stored, Kind::Documents, Kind::OtherEntries, Kind::Grid]);
+    rescue(compact, [Kind::Blocks, Kind::Stored, Kind::Documents, Kind::OtherEntries, Kind::Filter]);
+}
+
+/// Damages a section of each kind in turn. Only searches need the last.
+fn rescue(options: crate::BuildOptions, kinds: [Kind; 5]) {
     let rng = &mut Rng::with_seed(3);
     let mut documents = named((0..150).map(|at| if at == 9 { noise(rng, 20_000) } else { random(rng, b"abcd", 200) }));
     documents.iter_mut().for_each(|(name, _)| name.extend(random(rng, b"0123456789abcdef", 80)));
-    let file = file_of(&documents, plain());
-    let kinds = [Kind::Symbols, Kind::Stored, Kind::Documents, Kind::OtherEntries, Kind::Grid];
+    let file = file_of(&documents, options);
     for (kind, archive) in sections(&file).into_iter().filter(|(kind, _)| kinds.iter().any(|of| *of as u16 == *kind)) {
         let (mut damaged, site) = (file.clone(), Site::new());
         damaged[archive.start + archive.len() / 2] ^= 1;
@@ -183,7 +190,7 @@ fn keep_going_recovers_exactly_the_documents_that_can_be_read() {
         }
         expected.sort();
         assert!(listing(&site.target) == expected && expected.len() > 30, "kind {kind}: {}", expected.len());
-        assert_eq!(failures.is_empty(), kind == Kind::Grid as u16);
+        assert_eq!(failures.is_empty(), kind == kinds[4] as u16);
 
         // Overwriting from the damaged index costs no good file.
         let sound = Index::from_bytes(&file).unwrap();

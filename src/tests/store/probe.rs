@@ -90,7 +90,7 @@ pub fn probe(file: &[u8]) -> bool {
     let is_sound = index.verify().is_ok();
     let check = |is_right: bool, what: &str| assert!(is_right || !is_sound, "{what} fails on an index that verifies");
     let info = index.info();
-    check(info.is_ok(), "info");
+    check(info.is_ok() && index.paths().is_ok(), "info");
     for entry in index.entries().into_iter().flatten().take(200) {
         let found = entry.map(|entry| {
             if matches!(entry.kind(), EntryKind::FastaFile | EntryKind::Record) && entry.size() < MOST_BYTES {

@@ -33,7 +33,7 @@ pub(crate) struct Matcher {
     extents: Vec<Extent>,
     /// Far blocks in which the text has had one hit.
     votes: [u32; VOTES],
-    /// For some anchors, their hash and where the text last matched at them.
+    /// For some of the text's matches, the hash of their last bytes and where they end.
     echoes: Box<[(u64, usize); ECHOES]>,
 }
 
@@ -65,7 +65,7 @@ impl Matcher {
             let Some((matched, offset)) = self.compare(text, at, place) else { continue };
             let copy = self.trimmed(text, matched.clone(), place.block, offset);
             let is_long = copy.len() >= self.sizes.least_copy;
-            if is_long && !self.is_echo(hash, &copy) {
+            if is_long && !self.is_echo(text, &copy) {
                 self.add_copy(text, copy.clone(), place.block, offset + (copy.start - matched.start))?;
             }
             // Another place may match further, so the search goes on a little before the end of a short match.
@@ -139,9 +139,10 @@ impl Matcher {
         before.len() - start + memchr(b'\n', after).unwrap_or(after.len()) >= long
     }
 
-    /// Whether the text matched at this anchor less than a block ago. zstd then has the repeat for less
-    /// than an extent costs, as with the fixed parts of a log's records.
-    fn is_echo(&mut self, hash: u64, copy: &Range<usize>) -> bool {
+    /// Whether the text had a copy that ended alike less than half a block ago. zstd then has the repeat for
+    /// less than an extent costs, as with the fixed parts of a log's records.
+    fn is_echo(&mut self, text: &[u8], copy: &Range<usize>) -> bool {
+        let hash = self.kernel.anchors.hash_before(text, copy.end);
         let (earlier, end) = std::mem::replace(&mut self.echoes[(hash >> 32) as usize % ECHOES], (hash, copy.end));
         earlier == hash
             && end > 0
