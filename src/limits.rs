@@ -13,6 +13,7 @@ pub(crate) const PATTERN: Limit = Limit { what: "the pattern's length in bytes",
 pub(crate) const NAME: Limit = Limit { what: "the length of a name or link target in bytes", max: 65_535 };
 pub(crate) const ENTRIES: Limit = Limit { what: "the number of entries", max: 1 << 27 };
 pub(crate) const PIECES: Limit = Limit { what: "the number of document pieces", max: 1 << 28 };
+pub(crate) const BLOCKS: Limit = Limit { what: "the number of compact blocks", max: 1 << 28 };
 pub(crate) const SEGMENTS: Limit = Limit { what: "the number of segments", max: 65_535 };
 /// rkyv's 32-bit relative pointers reach 2 GiB.
 pub(crate) const SECTION: Limit = Limit { what: "the size of one section in bytes", max: (1 << 31) - 4096 };

@@ -59,6 +59,9 @@ pub struct ResourceFlags {
 impl ResourceFlags {
     pub fn options(&self) -> BuildOptions {
         crate::heap::return_large_blocks();
+        if self.memory.is_none_or(|memory| memory >= 512 << 20) {
+            crate::heap::use_huge_pages();
+        }
         self.memory.into_iter().fold(BuildOptions::default().threads(self.threads.threads), BuildOptions::memory)
     }
 }

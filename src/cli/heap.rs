@@ -2,6 +2,8 @@
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::fatal;
 
@@ -13,9 +15,30 @@ fn out_of_memory() -> ! {
     fatal::exit("lyndex: out of memory; allow more, as with `ulimit -v`, or ask for less with -j or --memory\n")
 }
 
+/// Blocks of at least this size get huge pages.
+static LEAST_HUGE: AtomicUsize = AtomicUsize::new(usize::MAX);
+
 #[inline]
-fn granted(block: *mut u8) -> *mut u8 {
-    if block.is_null() { out_of_memory() } else { block }
+fn granted(block: *mut u8, size: usize) -> *mut u8 {
+    if block.is_null() {
+        out_of_memory();
+    }
+    if size >= LEAST_HUGE.load(Relaxed) {
+        // Starting at the allocator's own header keeps the mapping in one piece, which `realloc` needs to move it.
+        #[cfg(target_os = "linux")]
+        // SAFETY: this advice changes no contents, and where it does not apply it is refused.
+        unsafe {
+            let header = block.addr() % 4096;
+            libc::madvise(block.wrapping_sub(header).cast(), header + size, libc::MADV_HUGEPAGE);
+        }
+    }
+    block
+}
+
+/// A build reads its large tables at random, and huge pages save it about a tenth of its time. Each table may
+/// then take up to 2 MiB more.
+pub fn use_huge_pages() {
+    LEAST_HUGE.store(4 << 20, Relaxed);
 }
 
 // SAFETY: every call goes to `System` as it came, and none unwinds.
@@ -23,19 +46,19 @@ unsafe impl GlobalAlloc for Heap {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's duties are those that `System` asks for.
-        granted(unsafe { System.alloc(layout) })
+        granted(unsafe { System.alloc(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as in `alloc`.
-        granted(unsafe { System.alloc_zeroed(layout) })
+        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as in `alloc`.
-        granted(unsafe { System.realloc(block, layout, size) })
+        granted(unsafe { System.realloc(block, layout, size) }, size)
     }
 
     #[inline]

@@ -10,6 +10,9 @@ use crate::error::Result;
 use crate::layout::{Pattern, TextHit, TextHits};
 use crate::succinct::accelerated;
 
+/// This bounds the memory of the prepared patterns, and of an automaton for them.
+const COUNTED_TOGETHER: usize = 1 << 16;
+
 /// Where a pattern starts. Occurrences are ordered by document, then by offset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -29,12 +32,17 @@ impl Index {
         self.with_seams(&pattern, self.texts().count(&pattern, self.threads)?)
     }
 
-    /// The [`count`](Index::count) of each pattern, in order. A compact index is read once for all of them.
+    /// The [`count`](Index::count) of each pattern, in order. A compact index is read once for each 65,536.
     pub fn count_each(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Vec<u64>> {
-        let patterns =
-            patterns.into_iter().map(|pattern| self.pattern(pattern.as_ref())).collect::<Result<Vec<_>>>()?;
-        let counts = self.texts().count_each(&patterns, self.threads)?;
-        patterns.iter().zip(counts).map(|(pattern, count)| self.with_seams(pattern, count)).collect()
+        let (mut patterns, mut totals) = (patterns.into_iter().peekable(), Vec::new());
+        while patterns.peek().is_some() {
+            let batch = patterns.by_ref().take(COUNTED_TOGETHER).map(|pattern| self.pattern(pattern.as_ref()));
+            let batch = batch.collect::<Result<Vec<_>>>()?;
+            for (pattern, count) in batch.iter().zip(self.texts().count_each(&batch, self.threads)?) {
+                totals.push(self.with_seams(pattern, count)?);
+            }
+        }
+        Ok(totals)
     }
 
     /// `count`, and the occurrences that run past an overlap.

@@ -81,8 +81,12 @@ impl<'a> Segment<'a> {
 
     /// As [`count`](Segment::count), for several patterns.
     pub fn count_each(self, patterns: &[Pattern], threads: usize) -> Result<Vec<u64>> {
-        if let Segment::Compact(compact) = self {
-            return compact.count_each(&Vec::from_iter(patterns.iter().map(Pattern::bytes)), threads);
+        match self {
+            Segment::Compact(compact) => {
+                return compact.count_each(&Vec::from_iter(patterns.iter().map(Pattern::bytes)), threads);
+            }
+            Segment::Stored(stored) if stored.texts()?.is_empty() => return Ok(vec![0; patterns.len()]),
+            _ => {}
         }
         let shares: Vec<&[Pattern]> = patterns.chunks(PATTERNS_PER_SHARE).collect();
         let mut states = vec![Vec::new(); threads.min(shares.len())];

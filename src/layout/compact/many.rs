@@ -1,4 +1,4 @@
-//! Counts any number of patterns in one pass over the blocks.
+//! Counts several patterns in one pass over the blocks.
 
 use aho_corasick::AhoCorasick;
 
@@ -14,8 +14,6 @@ use crate::layout::share::share_out;
 /// Up to so many patterns are put to the filter, and each is sought in its own blocks. For more, one
 /// automaton that reads every block costs less.
 const MOST_FILTERED: usize = 64;
-/// One pass takes at most so many, which bounds the automaton.
-const MOST_IN_PASS: usize = 1 << 16;
 
 /// Finds the windows of several patterns.
 enum Seeker {
@@ -51,10 +49,7 @@ impl Segment<'_> {
         distinct.sort_unstable_by_key(|&pattern| (pattern.len(), pattern));
         distinct.dedup();
         let (short, long) = distinct.split_at(distinct.partition_point(|pattern| pattern.len() <= LONGEST_IN_BLOCKS));
-        let mut counts = Vec::with_capacity(distinct.len());
-        for patterns in short.chunks(MOST_IN_PASS) {
-            counts.extend(self.count_in_one_pass(patterns, threads)?);
-        }
+        let mut counts = self.count_in_one_pass(short, threads)?;
         for pattern in long {
             counts.push(self.count(pattern, threads)?);
         }

@@ -175,7 +175,7 @@ impl Rebuilder<'_> {
         let mut copier =
             Copier::new(geometry.ok_or_else(|| self.body.damaged("its geometry is out of range"))?, spool.into());
         let mut room = self.header.index_len;
-        for _ in 0..self.body.count("the number of blocks", limits::PIECES.max)? {
+        for _ in 0..self.body.count("the number of blocks", limits::BLOCKS.max)? {
             self.hold(BLOCK_BYTES)?;
             let columns = self.body.number("a block's number of columns", u8::MAX.into())? as u8;
             let len = copier.push_block(self.body.string(Copier::MOST_FRAME_BYTES, |_| Ok(()))?, columns)?;

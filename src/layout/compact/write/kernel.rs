@@ -57,7 +57,7 @@ impl Kernel {
 
     pub fn close_block(&mut self) -> Result<()> {
         if !self.open.is_empty() {
-            crate::limits::PIECES.check(self.number.into())?;
+            crate::limits::BLOCKS.check(u64::from(self.number) + 1)?;
             self.frames.push(&self.open)?;
             self.closed_bytes += self.open.len() as u64;
             self.recent.get(self.number, |bytes| {

@@ -20,6 +20,7 @@ const TIED: u128 = 1 << 48;
 const OPEN: u128 = 1 << 49;
 /// Below this size a run of entries is not worth sharing between threads.
 const PARALLEL: usize = 1 << 12;
+const FETCHED_TOGETHER: usize = 32;
 
 pub(super) struct SortedList {
     /// The slot of each point, in order.
@@ -125,9 +126,22 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
         bytes & !(u128::MAX >> (8 * want)) | u128::from(len) << 32 | u128::from(child)
     }
 
+    /// Loads what reading a child starts with. Done for several children in a row, the cache misses overlap.
+    #[inline(always)]
+    fn first_loads(&self, child: u32) -> u32 {
+        let slot = match child.checked_sub(self.flat.symbols()) {
+            Some(slot) => slot as usize - usize::from(BACK),
+            None => self.heads[child as usize].first_slot as usize,
+        };
+        self.heads[self.flat.slots[slot].symbol() as usize].len
+    }
+
     /// Sorts entries that agree in their first `skip` bytes. It recurses at most 24 deep.
     fn sort(&self, entries: &mut [u128], skip: u32, stack: &mut Vec<Frame>) {
-        let fill = |stack: &mut Vec<Frame>, entry: &mut u128| *entry = self.entry(*entry as u32, skip, stack);
+        let fill = |stack: &mut Vec<Frame>, entries: &mut [u128]| {
+            std::hint::black_box(entries.iter().fold(0, |all, &entry| all ^ self.first_loads(entry as u32)));
+            entries.iter_mut().for_each(|entry| *entry = self.entry(*entry as u32, skip, stack));
+        };
         let is_joined = |_: &u128, entry: &u128| entry & OPEN != 0;
         let sort_run = |stack: &mut Vec<Frame>, run: &mut [u128]| {
             if run.len() > 1 {
@@ -137,12 +151,12 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
             }
         };
         if entries.len() < PARALLEL {
-            entries.iter_mut().for_each(|entry| fill(stack, entry));
+            entries.chunks_mut(FETCHED_TOGETHER).for_each(|entries| fill(stack, entries));
             entries.sort_unstable();
             mark_forks(entries, skip);
             entries.chunk_by_mut(is_joined).for_each(|run| sort_run(stack, run));
         } else {
-            entries.par_iter_mut().for_each_init(Vec::new, fill);
+            entries.par_chunks_mut(FETCHED_TOGETHER).for_each_init(Vec::new, fill);
             entries.par_sort_unstable();
             mark_forks(entries, skip);
             entries.par_chunk_by_mut(is_joined).for_each_init(Vec::new, sort_run);
