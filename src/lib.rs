@@ -29,6 +29,7 @@
 //! Takeda, *Grammar-compressed Self-index with Lyndon Words*. [`Slp`] is that paper's plain grammar.
 //!
 //! The default feature `cli` builds the `lyndex` program. Turn it off to skip its dependencies.
+//! The default feature `pcre2` gives [`grep`] its second regex engine.
 
 // Each module uses only those above it.
 mod escape;

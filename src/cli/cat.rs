@@ -9,6 +9,7 @@ use lyndex::{Entry, EntryKind, ErrorKind, Index, escape_name};
 
 use crate::outcome::{Failure, Outcome, Status};
 use crate::output;
+use crate::place::Place;
 
 type ByteRange = (Bound<u64>, Bound<u64>);
 
@@ -17,13 +18,13 @@ type ByteRange = (Bound<u64>, Bound<u64>);
 #[command(after_help = "\
 Examples:
   lyndex cat releases.ldx releases/5.2/README
-  lyndex cat releases.ldx releases/5.2/README --range 100..200
+  lyndex cat releases.ldx/releases/5.2/README --range 100..200
   lyndex cat genomes.ldx chr7 --range 117559590..117559600")]
 pub struct Args {
-    /// The index to read
+    /// The index to read, or as INDEX/NAME the document in it
     index: PathBuf,
     /// The document's name, as `lyndex ls` prints it to a pipe; in a FASTA index, also a record's ID or a file's name
-    name: OsString,
+    name: Option<OsString>,
     /// Print the bytes from START, counted from 0, up to but not including END; either may be left out
     #[arg(long, value_name = "START..END", value_parser = parse_range)]
     range: Option<ByteRange>,
@@ -43,10 +44,10 @@ fn parse_range(text: &str) -> Result<ByteRange, &'static str> {
 const CANDIDATES: usize = 20;
 
 /// The document or FASTA file of this name, or else the one record with this ID.
-fn find(index: &Index, args: &Args) -> Outcome<Entry> {
-    let name = args.name.as_encoded_bytes();
+fn find(index: &Index, place: &Place, args: &Args) -> Outcome<Entry> {
+    let name = &args.name.as_ref().map_or_else(|| place.inside.clone(), |name| place.join(name.as_encoded_bytes()))[..];
     let unknown = match index.find(name) {
-        Err(error) if matches!(error.kind(), ErrorKind::UnknownName { .. }) => Failure::at(&args.index, error),
+        Err(error) if matches!(error.kind(), ErrorKind::UnknownName { .. }) => Failure::at(&place.index, error),
         found => return Ok(index.document(found?)?),
     };
     let records = if index.is_fasta() { index.find_records(name)? } else { Vec::new() };
@@ -68,14 +69,18 @@ fn find(index: &Index, args: &Args) -> Outcome<Entry> {
             if records.len() > CANDIDATES {
                 message += &format!("\n  and {} more, which `lyndex ls` lists", records.len() - CANDIDATES);
             }
-            Err(Failure::at(&args.index, message))
+            Err(Failure::at(&place.index, message))
         }
     }
 }
 
 pub fn run(args: Args) -> Outcome {
-    let (index, mut out) = (Index::open(&args.index)?, output::stdout());
-    let (entry, mut reader) = (find(&index, &args)?, index.reader());
+    let place = Place::of(&args.index);
+    let (index, mut out) = (Index::open(&place.index)?, output::stdout());
+    if args.name.is_none() && place.inside.is_empty() {
+        return Err(Failure::at(&place.index, "no document is named; give INDEX NAME, or INDEX/NAME"));
+    }
+    let (entry, mut reader) = (find(&index, &place, &args)?, index.reader());
     let range = args.range.unwrap_or((Bound::Unbounded, Bound::Unbounded));
     let copied = match entry.document() {
         Some(record) if index.is_fasta() => reader.copy_sequence(record, range, &mut out),

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use crate::outcome::{Failure, Outcome, warn};
 use crate::output::counted;
 use crate::patterns::{MANY, Query};
+use crate::place::Place;
 
 /// One thread prints, so more would only wait. Both numbers bound the memory of searches in waiting.
 const MOST_LOCATING_THREADS: usize = 8;
@@ -19,7 +20,7 @@ const QUERIES_AHEAD: usize = 4;
 struct Member {
     path: PathBuf,
     index: Index,
-    /// Whether the globs admit each document, if there are any.
+    /// Whether each document lies at the place given and passes the globs, if that is in question.
     admitted: Option<Vec<bool>>,
 }
 
@@ -46,14 +47,31 @@ impl Member {
 pub struct Collection(Vec<Member>);
 
 impl Collection {
-    pub fn open(paths: &[PathBuf], globs: &Globs, threads: usize) -> Outcome<Collection> {
-        let member = |path: &PathBuf| {
-            let index = Index::open(path)?.with_threads(threads);
-            let globs = globs.clone().inherited(index.is_fasta());
-            let admitted = || index.documents()?.map(|entry| Ok(globs.admits(entry?.name()))).collect::<Result<_>>();
-            Ok(Member { path: path.clone(), admitted: (!globs.is_empty()).then(admitted).transpose()?, index })
+    pub fn open(places: &[Place], globs: &Globs, threads: usize) -> Outcome<Collection> {
+        let member = |place: &Place| -> Outcome<Member> {
+            let (index, mut admitted) = (Index::open(&place.index)?.with_threads(threads), None);
+            let place = place.followed(&index)?;
+            if !globs.is_empty() || !place.inside.is_empty() {
+                let globs = place.spare(globs.clone(), &index.paths()?).inherited(index.is_fasta());
+                let admitted = admitted.insert(vec![false; index.document_count() as usize]);
+                for entry in
+                    if place.inside.is_empty() { index.documents()? } else { index.entries_under(&place.inside)? }
+                {
+                    let entry = entry?;
+                    entry
+                        .document()
+                        .into_iter()
+                        .for_each(|document| admitted[document as usize] = globs.admits(entry.name()));
+                }
+            }
+            Ok(Member { path: place.index, admitted, index })
         };
-        Ok(Collection(paths.iter().map(member).collect::<Result<_>>()?))
+        Ok(Collection(places.iter().map(member).collect::<Outcome<_>>()?))
+    }
+
+    /// Whether some documents may be left out.
+    pub fn is_partial(&self) -> bool {
+        self.0.iter().any(|member| member.admitted.is_some())
     }
 
     pub fn is_fasta(&self) -> bool {

@@ -37,7 +37,8 @@ pub fn run(args: Args) -> Outcome {
     let queries = args.patterns.queries(&collection)?;
     collection.warn_of_utf16()?;
     let count = || collection.count_each(&queries);
-    let counts = if globs.is_empty() || queries.len() < MANY { count() } else { args.threads.pool()?.install(count) };
+    let counts =
+        if !collection.is_partial() || queries.len() < MANY { count() } else { args.threads.pool()?.install(count) };
     let (counts, mut out) = (counts?, output::stdout());
     for (query, &count) in queries.iter().zip(&counts) {
         if args.json {

@@ -4,11 +4,12 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use lyndex::{ErrorKind, ExtractOptions, Index};
+use lyndex::{ErrorKind, ExtractOptions};
 
 use crate::flags::{GlobFlags, ThreadFlags, is_dash};
 use crate::outcome::{Failure, Outcome, Status, say, warn};
 use crate::output::{self, counted, size};
+use crate::place::Place;
 
 /// Restore files, directories and links, with their modes and times
 #[derive(clap::Args)]
@@ -18,7 +19,7 @@ Examples:
   lyndex extract releases.ldx releases/5.2 -g '*.py' -o restored --force
   lyndex extract damaged.ldx -o rescued --keep-going")]
 pub struct Args {
-    /// The index to read
+    /// The index to read, or as INDEX/PATH a directory or a document in it
     index: PathBuf,
     /// A name as `lyndex ls` shows it, or a directory [default: everything]
     #[arg(value_name = "NAME")]
@@ -42,13 +43,16 @@ pub fn run(args: Args) -> Outcome {
     if is_dash(&args.output) {
         return Err(Failure::new("extract writes to a directory; to print a document, use `lyndex cat`"));
     }
-    let (started, mut options) = (Instant::now(), ExtractOptions::default().globs(args.globs.compile()?));
+    let (started, place) = (Instant::now(), Place::of(&args.index));
+    let mut options = ExtractOptions::default().globs(place.spare(args.globs.compile()?, &[]));
     options = options.overwrite(args.force).keep_going(args.keep_going).threads(args.threads.threads);
     if !args.names.is_empty() {
-        options = options.names(args.names.iter().map(|name| name.as_encoded_bytes()));
+        options = options.names(args.names.iter().map(|name| place.join(name.as_encoded_bytes())));
+    } else if !place.inside.is_empty() {
+        options = options.names([&place.inside]);
     }
-    let extracted = Index::open(&args.index)?.extract(&args.output, &options).map_err(|error| match error.kind() {
-        ErrorKind::UnknownName { .. } => Failure::at(&args.index, error),
+    let extracted = place.open()?.extract(&args.output, &options).map_err(|error| match error.kind() {
+        ErrorKind::UnknownName { .. } => Failure::at(&place.index, error),
         _ => error.into(),
     })?;
     extracted.unrestored.iter().for_each(warn);

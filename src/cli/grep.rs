@@ -1,92 +1,93 @@
-//! `lyndex grep`: runs a search on each index, and hands the documents to one kind of report.
+//! `lyndex grep`: runs a search on each operand, and hands the documents to one kind of report.
 
 mod args;
-mod json;
+mod filter;
+mod flags;
+mod notes;
+mod order;
+mod out;
+mod patterns;
+mod plain;
+mod printer;
 pub mod refused;
-mod standard;
-mod style;
-mod summary;
+mod sources;
+mod stats;
 mod unique;
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;
+use std::time::Instant;
 
-use lyndex::grep::{Ending, Line, Query, Search};
-use lyndex::{Entry, Index, compare_names};
+use lyndex::grep::{Line, Query, Search};
 
 pub use self::args::Args;
 use self::args::Mode;
-use self::style::Style;
-use crate::outcome::{Outcome, Status, say, warn};
-use crate::output::{self, Stdout, counted};
+use self::out::Out;
+use self::patterns::Patterns;
+use self::printer::Printer;
+use self::sources::Source;
+use self::unique::Unique;
+use crate::outcome::{Failure, Outcome, Status};
+use crate::output;
 
 /// One way of printing what was found.
 trait Report {
-    /// Reports the document that `search` is at, and returns whether that counts as success.
-    fn document(&mut self, name: &[u8], search: &mut Search, out: &mut Stdout) -> Outcome<bool>;
-
-    fn finish(&mut self, _out: &mut Stdout) -> io::Result<()> {
-        Ok(())
-    }
+    /// Reports the document that `source` is at, and returns whether that counts as success.
+    fn document(&mut self, name: &[u8], source: &mut Source) -> Outcome<bool>;
 }
 
 /// Passes each line of the current document to `print`, up to its first failure.
-fn for_each_line(search: &mut Search, mut print: impl FnMut(&Line) -> io::Result<()>) -> Outcome<Ending> {
+fn for_each_line(search: &mut Search, mut print: impl FnMut(&Line) -> io::Result<()>) -> Outcome<()> {
     let mut printed = Ok(());
-    let ending = search.lines(|line| {
+    search.lines(|line| {
         printed = print(line);
         if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     })?;
-    Ok(printed.map(|()| ending)?)
+    Ok(printed?)
 }
 
 pub fn run(args: Args) -> Outcome {
-    let (patterns, paths) = args.patterns_and_indexes()?;
-    let (query, filter) = (Query::new(patterns, args.options())?, args.filter()?);
-    let mut searches = Vec::new();
-    for path in &paths {
-        let index = Index::open(path)?;
-        let search = Search::new(&index, &query)?;
-        if args.explain {
-            say(format_args!("index: {}\n{}", output::path(path), search.explain().trim_end()));
-        }
-        searches.push(match filter.clone().map(|filter| filter.for_index(&index)) {
-            Some(filter) => search.filter(move |name| filter.admits(name)),
-            None => search,
-        });
+    let started = Instant::now();
+    if let Some(text) = &args.version {
+        let mut out = output::stdout();
+        return Ok(writeln!(out, "{text}").and_then(|()| out.flush()).map(|()| Status::Success)?);
     }
-    if let undecoded @ 1.. = searches.iter().map(Search::undecoded_documents).sum() {
-        let documents = counted(undecoded, "document");
-        warn(format_args!("matches may be missed in {documents} not in UTF-8; name the encoding, as in -E latin1"));
+    args.check()?;
+    if args.mode() == Mode::Types {
+        return filter::list_types(&args);
     }
-
-    let (style, mut out) = (Style::new(&args), output::stdout());
-    let mut report: Box<dyn Report> = match args.mode() {
-        Mode::Lines => Box::new(standard::Standard::new(&style)),
-        Mode::Json => Box::new(json::Json::new(&style, args.quiet)),
-        Mode::Unique => Box::new(unique::Unique::new(&style, args.json)),
-        Mode::Summary(kind) => Box::new(summary::Summary { style: &style, kind, is_quiet: args.quiet }),
+    let (patterns, places) = Patterns::read(&args)?;
+    let query = Query::new(&patterns.all, args.options())?;
+    if query.seeks_nul_in_vain() {
+        return Err(Failure::new("the pattern has a NUL byte, which only binary documents hold; -a searches those"));
+    }
+    let (mut sources, is_complete) = sources::open(&args, &query, places)?;
+    let status = |has_succeeded| match is_complete || has_succeeded && args.quiet {
+        true => Status::of_search(has_succeeded),
+        false => Status::Incomplete,
     };
-    let (mut sources, mut has_succeeded) = (Vec::<(Entry, Search)>::new(), false);
-    for mut search in searches {
-        sources.extend(search.next_document()?.map(|entry| (entry, search)));
+    if args.mode() != Mode::Files && (args.max_count == Some(0) || patterns.all.is_empty() && !args.invert) {
+        return Ok(status(false));
     }
-    // Equal names come in the order of their indexes.
-    while let Some(at) = (0..sources.len()).min_by(|&a, &b| compare_names(sources[a].0.name(), sources[b].0.name())) {
-        let (entry, search) = &mut sources[at];
-        has_succeeded |= report.document(entry.name(), search, &mut out)?;
-        if has_succeeded && args.quiet && !args.json {
-            break;
+    notes::before(&args, &sources);
+
+    let mut out = Out::new(&args);
+    let has_succeeded = if args.unique {
+        let mut unique = Unique::new(&args);
+        let has_succeeded = sources::visit(&args, &mut sources, &mut unique)?;
+        unique.print(&mut out)?;
+        has_succeeded
+    } else {
+        let mut printer = Printer::new(&args, &mut out);
+        let has_succeeded = sources::visit(&args, &mut sources, &mut printer)?;
+        if let Some(found) = printer.into_stats() {
+            stats::print(found, &mut sources, args.mode() == Mode::Json, started, &mut out)?;
         }
-        if style.is_terminal {
-            out.flush()?;
-        }
-        match search.next_document()? {
-            Some(next) => *entry = next,
-            None => drop(sources.remove(at)),
-        }
-    }
-    report.finish(&mut out)?;
+        has_succeeded
+    };
     out.flush()?;
-    Ok(Status::of_search(has_succeeded))
+    if !has_succeeded {
+        notes::after_nothing(&args, &patterns, &sources);
+    }
+    Ok(status(has_succeeded))
 }

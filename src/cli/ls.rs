@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use lyndex::{Entries, Entry, EntryKind};
+use lyndex::{Entries, Entry, EntryKind, Globs};
 use serde_json::Map;
 
 use crate::flags::GlobFlags;
 use crate::opened::Opened;
 use crate::outcome::{Outcome, Status};
 use crate::output::{self, insert_bytes, shown};
+use crate::place::Place;
 
 /// List the documents of an index or a pack
 #[derive(clap::Args)]
@@ -18,7 +19,7 @@ Examples:
   lyndex ls releases.ldx
   lyndex ls -l -g '*.py' releases.ldx")]
 pub struct Args {
-    /// The index or pack to list
+    /// The index or pack to list, or as INDEX/PATH a directory in it
     index: PathBuf,
     /// Put size, mode and modification time (UTC) before each name, with tabs between
     #[arg(short, long)]
@@ -88,26 +89,31 @@ fn write_plain(entry: &Entry, args: &Args, out: &mut impl Write) -> io::Result<(
 }
 
 pub fn run(args: Args) -> Outcome {
-    match Opened::new(&args.index)? {
+    let (place, globs) = (Place::of(&args.index), args.globs.compile()?);
+    match Opened::new(&place.index)? {
         Opened::Index(index) => {
-            list(if args.all { index.entries()? } else { index.documents()? }, index.is_fasta(), &args)
+            let paths = if globs.is_empty() { Vec::new() } else { index.paths()? };
+            let is_whole = place.inside.is_empty() && !args.all;
+            let entries = if is_whole { index.documents()? } else { index.entries_under(&place.inside)? };
+            list(entries, &place, place.spare(globs, &paths).inherited(index.is_fasta()), &args)
         }
         Opened::Pack(pack) => {
             let contents = pack.contents()?;
-            list(if args.all { contents.entries() } else { contents.documents() }, contents.is_fasta(), &args)
+            list(contents.entries(), &place, place.spare(globs, contents.paths()).inherited(contents.is_fasta()), &args)
         }
     }
 }
 
-fn list(entries: Entries, is_fasta: bool, args: &Args) -> Outcome {
-    let (globs, mut out) = (args.globs.compile()?.inherited(is_fasta), output::stdout());
-    for entry in entries {
+fn list(entries: Entries, place: &Place, globs: Globs, args: &Args) -> Outcome {
+    let (mut out, mut is_there) = (output::stdout(), place.inside.is_empty());
+    for entry in entries.filter(|entry| entry.as_ref().map_or(true, |entry| place.holds(entry.name()))) {
+        is_there = true;
         match entry? {
-            entry if !globs.admits(entry.name()) => {}
+            entry if !(args.all || entry.kind().is_document()) || !globs.admits(entry.name()) => {}
             entry if args.json => write_json(&entry, &mut out)?,
             entry => write_plain(&entry, args, &mut out)?,
         }
     }
     out.flush()?;
-    Ok(Status::Success)
+    if is_there { Ok(Status::Success) } else { Err(place.missing()) }
 }

@@ -24,6 +24,7 @@ mod outcome;
 mod output;
 mod pack;
 mod patterns;
+mod place;
 mod progress;
 mod rm;
 mod stream;

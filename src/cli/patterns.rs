@@ -13,8 +13,9 @@ use serde_json::{Map, Value};
 use crate::collection::Collection;
 use crate::flags::is_dash;
 use crate::operands;
-use crate::outcome::{Failure, Outcome};
-use crate::output::insert_bytes;
+use crate::outcome::{Failure, Outcome, warn};
+use crate::output::{self, insert_bytes};
+use crate::place::Place;
 
 /// Fewer patterns than this are answered sooner than threads start.
 pub const MANY: usize = 64;
@@ -22,6 +23,7 @@ pub const MANY: usize = 64;
 #[derive(clap::Args)]
 pub struct PatternFlags {
     /// The string to find, unless -f is given, and then the indexes to search as one collection.
+    /// INDEX/PATH is a directory or a document in an index.
     /// Put -- before a string that starts with a dash
     #[arg(value_name = "PATTERN|INDEX", required = true, value_hint = clap::ValueHint::AnyPath)]
     operands: Vec<OsString>,
@@ -74,7 +76,7 @@ struct Written {
 }
 
 impl PatternFlags {
-    pub fn indexes(&self) -> Outcome<Vec<PathBuf>> {
+    pub fn indexes(&self) -> Outcome<Vec<Place>> {
         Ok(operands::split(&self.operands, self.file.is_none())?.1)
     }
 
@@ -92,6 +94,9 @@ impl PatternFlags {
             read_lines(path)?.into_iter().zip(1..).map(|(text, line)| Written { text, line, id: None }).collect()
         };
         while written.pop_if(|last| last.text.is_empty() && last.id.is_none()).is_some() {}
+        if written.is_empty() {
+            warn(format_args!("{}: the file holds no patterns", output::path(path)));
+        }
         if let [only] = &written[..]
             && only.text.contains(&b'\r')
         {

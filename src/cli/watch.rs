@@ -11,6 +11,7 @@ use std::sync::OnceLock;
 use clap::ArgMatches;
 use memmap2::{MmapOptions, MmapRaw};
 
+use crate::place::Place;
 use crate::{fatal, output};
 
 /// The arguments that hold indexes, in any verb.
@@ -54,9 +55,9 @@ impl Watched {
 pub fn start(verb: &ArgMatches) {
     let values = |id| verb.try_get_raw(id).ok().flatten().into_iter().flatten();
     let is_given = |id| values(id).next().is_some();
-    let has_pattern = is_given("operands") && !is_given("file") && !is_given("regexp");
+    let has_pattern = is_given("operands") && !["file", "regexp", "files"].into_iter().any(is_given);
     let paths = ARGUMENTS.into_iter().flat_map(values).skip(has_pattern.into());
-    WATCHED.get_or_init(|| paths.filter_map(|path| Watched::new(path.as_ref())).collect());
+    WATCHED.get_or_init(|| paths.filter_map(|path| Watched::new(&Place::of(path.as_ref()).index)).collect());
 
     extern "C" fn on_fault(_: libc::c_int) {
         exit_if_changed();

@@ -30,7 +30,8 @@ impl ExtractOptions {
         ExtractOptions { names: Some(names.into_iter().map(|name| name.as_ref().to_vec()).collect()), ..self }
     }
 
-    /// Restores only what these globs admit, and the directories that hold it.
+    /// Restores only what these globs admit, and the directories that hold it. They
+    /// [spare](Globs::sparing) the paths that were indexed.
     pub fn globs(self, globs: Globs) -> Self {
         ExtractOptions { globs, ..self }
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::ExtractOptions;
 use crate::catalog::name::{self, compare_names, is_under};
-use crate::catalog::{Entry, EntryKind, Metadata};
+use crate::catalog::{Entry, EntryKind, Globs, Metadata};
 use crate::error::{Error, Result};
 use crate::index::{Entries, Index};
 use crate::lyndon::common_prefix;
@@ -25,6 +25,8 @@ pub(super) enum Job {
 pub(super) struct Selection<'a> {
     index: &'a Index,
     options: &'a ExtractOptions,
+    /// Those of the options, made to spare the paths that were indexed.
+    globs: Globs,
     /// What is left of each name's entries.
     listings: VecDeque<Entries<'a>>,
     /// The next entry that passes the globs.
@@ -73,10 +75,18 @@ impl<'a> Selection<'a> {
                 Err(error) => return Err(error),
             },
         };
+        let paths = match (!options.globs.is_empty()).then(|| index.paths()) {
+            Some(Err(error)) if options.keep_going => {
+                errors.push(error);
+                Vec::new()
+            }
+            paths => paths.transpose()?.unwrap_or_default(),
+        };
         let rescues = options.keep_going && options.names.is_none() && options.globs.is_empty();
         Ok(Selection {
             index,
             options,
+            globs: options.globs.clone().sparing(paths.iter().map(|path| path.name())),
             listings,
             ahead: None,
             errors,
@@ -119,7 +129,7 @@ impl<'a> Selection<'a> {
             self.enter(&entry.name);
         }
         let job = if entry.kind == EntryKind::Directory {
-            let is_wanted = self.options.globs.admits(&entry.name);
+            let is_wanted = self.globs.admits(&entry.name);
             self.above.push(entry);
             if !is_wanted {
                 return false;
@@ -165,7 +175,7 @@ impl<'a> Selection<'a> {
                 None => drop(self.listings.pop_front()),
                 Some(Ok(entry)) => {
                     entry.document().into_iter().for_each(|document| self.named(document));
-                    let is_admitted = self.options.globs.admits_entry(&entry.name, entry.kind == EntryKind::Directory);
+                    let is_admitted = self.globs.admits_entry(&entry.name, entry.kind == EntryKind::Directory);
                     self.ahead = is_admitted.then_some(entry);
                 }
                 Some(Err(error)) if error.to_string() == self.last_error => {}

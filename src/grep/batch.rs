@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
 use super::examine::{Examiner, Shared};
-use super::query::Selector;
+use super::selector::Selector;
 use crate::error::Result;
 use crate::layout::Found;
 

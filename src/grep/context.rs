@@ -43,7 +43,7 @@ impl<'a, 'b, R: FnMut(Range<u64>, &mut Vec<u8>) -> Result<()>> Reporter<'a, 'b, 
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Ending> {
+    pub fn finish(&mut self) -> Result<Ending> {
         let bounds = self.window.bounds();
         self.report_after(bounds.end)?;
         Ok(Ending { searched: if self.is_done { self.last.0 } else { bounds.end } - bounds.start, binary_offset: None })
@@ -87,8 +87,7 @@ impl<'a, 'b, R: FnMut(Range<u64>, &mut Vec<u8>) -> Result<()>> Reporter<'a, 'b, 
         };
         let offset = start - self.window.bounds().start;
         self.last = (start + bytes.len() as u64, number);
-        self.is_done =
-            (self.take)(&Line { bytes, number, offset, is_context, selector: &self.query.selector }).is_break();
+        self.is_done = (self.take)(&Line { bytes, number, offset, is_context, query: self.query }).is_break();
         Ok(())
     }
 }

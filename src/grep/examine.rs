@@ -2,12 +2,13 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use memchr::memchr;
 
 use super::Query;
 use super::plan::Plan;
-use super::query::Selector;
+use super::selector::Selector;
 use super::stream::BUFFER_BYTES;
 use super::window::Window;
 use crate::catalog::Text;
@@ -22,7 +23,7 @@ const REMEMBERED_BYTES: usize = 1 << 20;
 pub(super) struct Shared {
     pub index: Index,
     pub query: Query,
-    pub plan: Plan,
+    pub plan: Arc<Plan>,
 }
 
 impl Shared {
@@ -69,7 +70,7 @@ impl Examiner {
 
     /// ripgrep reads three bytes to look for a byte-order mark, and then a buffer at a time. It
     /// searches the whole lines of each read that has no NUL byte.
-    fn early_nul(&mut self, index: &Index, number: u32, text: Text) -> Result<Option<u32>> {
+    pub fn early_nul(&mut self, index: &Index, number: u32, text: Text) -> Result<Option<u32>> {
         let end = text.len.min(BUFFER_BYTES);
         self.bytes.clear();
         while self.bytes.len() < end as usize && !text.has(Text::STARTS_WITH_UTF8_MARK) {

@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 
 use grep_matcher::Matcher;
 
-use super::query::Selector;
+use super::Query;
 
 /// Whoever takes the lines of a document.
 pub(super) type Take<'a> = dyn FnMut(&Line) -> ControlFlow<()> + 'a;
@@ -16,7 +16,7 @@ pub struct Line<'a> {
     pub(super) number: u64,
     pub(super) offset: u64,
     pub(super) is_context: bool,
-    pub(super) selector: &'a Selector,
+    pub(super) query: &'a Query,
 }
 
 impl<'a> Line<'a> {
@@ -28,8 +28,8 @@ impl<'a> Line<'a> {
 
     /// The line without its end.
     pub fn content(&self) -> &'a [u8] {
-        let crlf = self.bytes.strip_suffix(b"\r\n").filter(|_| self.selector.crlf);
-        crlf.or(self.bytes.strip_suffix(b"\n")).unwrap_or(self.bytes)
+        let end = self.query.options.line_end();
+        self.bytes.strip_suffix(end.as_bytes()).or(self.bytes.strip_suffix(&[end.as_byte()])).unwrap_or(self.bytes)
     }
 
     /// The line's number in its document, from 1.
@@ -51,10 +51,12 @@ impl<'a> Line<'a> {
     }
 
     /// The ranges of the line that match, from left to right and without overlap. Each is found
-    /// when it is asked for. In an inverted search only the lines of context have any.
+    /// when it is asked for. In an inverted search only the lines of context have any. In a multiline
+    /// search, look-around sees no further than these bytes.
     pub fn matches(&self) -> impl Iterator<Item = Range<usize>> + use<'a> {
-        let (content, matcher, len) = (self.content(), &self.selector.matcher, self.bytes.len());
-        let mut from = if self.is_context == self.selector.invert { 0 } else { usize::MAX };
+        let content = if self.query.spans_lines { self.bytes } else { self.content() };
+        let (matcher, len) = (&self.query.selector.matcher, self.bytes.len());
+        let mut from = if self.is_context == self.query.options.invert { 0 } else { usize::MAX };
         let mut last_end = None;
         std::iter::from_fn(move || {
             while from <= content.len() {

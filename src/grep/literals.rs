@@ -142,6 +142,10 @@ fn flatten<'a>(hir: &'a Hir, steps: &mut Vec<Step<'a>>) {
                 steps.extend(spelled(&repeat.sub).map(Step::OneOf));
             }
         }
+        HirKind::Literal(literal) if literal.0.contains(&b'\n') => {
+            let lines = literal.0.split(|&byte| byte == b'\n');
+            steps.extend(lines.flat_map(|line| [Step::OneOf(vec![line.to_vec()]), Step::Unknown]));
+        }
         kind => steps.push(match (spelled(hir), kind) {
             (Some(strings), _) => Step::OneOf(strings),
             (None, HirKind::Alternation(branches)) => Step::Branches(branches),
@@ -150,9 +154,11 @@ fn flatten<'a>(hir: &'a Hir, steps: &mut Vec<Step<'a>>) {
     }
 }
 
-/// Every string that `hir` may match, if they are few.
+/// Every string that `hir` may match, if they are few and each lies within a line.
 fn spelled(hir: &Hir) -> Option<Strings> {
-    let few = |strings: Strings| (strings.len() <= FEW).then_some(strings);
+    let few = |strings: Strings| {
+        (strings.len() <= FEW && !strings.iter().any(|string| string.contains(&b'\n'))).then_some(strings)
+    };
     few(match hir.kind() {
         HirKind::Empty | HirKind::Look(_) => vec![Vec::new()],
         HirKind::Literal(literal) => vec![literal.0.to_vec()],

@@ -65,7 +65,7 @@ impl Lookahead {
     /// Starts on the unknown texts of `wanted` and of the documents in the queue.
     fn start_batch(&mut self, mut wanted: Range<u32>) -> Result<()> {
         let (shared, pieces) = (&*self.shared, self.shared.index.pieces());
-        self.findings.make_room(shared, wanted.start)?;
+        self.findings.make_room(shared, if self.queue.is_ascending { wanted.start } else { 0 })?;
         let (mut batch, mut chosen, mut work, mut skipped) = (Vec::new(), FxHashSet::default(), 0, 0);
         while work < self.findings.batch && skipped < LOOKAHEAD {
             if let Some(piece) = wanted.next() {

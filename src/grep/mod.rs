@@ -29,28 +29,39 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// `literals` and `plan` decide where to look. `examine` finds the selected lines of one
-// text, which `findings` keeps for every document that has that text. `lookahead` has a
-// `batch` of those examined ahead of need. `search` puts a document's
-// lines together, and leaves to `stream` the documents that must be decoded.
+// `query` compiles the patterns, through `syntax`, `list` or `pcre`, into a `matcher`. `literals` and `plan`
+// decide where to look. `examine` finds the selected lines of one text, which `findings` keeps for every
+// document that has that text. `lookahead` has a `batch` of those examined ahead of need. `search` visits the
+// documents: `walk` puts together the lines of most, and `stream` reads the others whole. `sketch` shows the
+// lines of a walk to ripgrep's printers.
 mod batch;
 mod context;
+mod decoding;
 mod examine;
 mod findings;
 mod line;
+mod list;
 mod literals;
 mod lookahead;
+mod matcher;
 mod options;
+#[cfg(feature = "pcre2")]
+mod pcre;
 mod plan;
 mod query;
 mod queue;
 mod search;
+mod selector;
+mod sketch;
 mod stream;
+mod syntax;
+mod walk;
 mod window;
 
 pub use line::{Ending, Line};
-pub use options::Options;
+pub use matcher::{Groups, PatternMatcher};
 #[cfg(test)]
 pub(crate) use options::Tuning;
+pub use options::{Engine, Options};
 pub use query::Query;
 pub use search::Search;

@@ -3,8 +3,9 @@
 use std::fmt::Write;
 
 use super::Query;
+use super::decoding::Decoding;
 use super::literals;
-use super::query::Decoding;
+use super::selector::NoLines;
 use crate::error::Result;
 use crate::escape::escape_name;
 use crate::index::Index;
@@ -16,14 +17,21 @@ const LITERALS_SHOWN: usize = 20;
 pub(super) struct Plan {
     cover: Option<Cover>,
     pub lines: LineSearch,
+    is_by_line: bool,
 }
 
 impl Plan {
     pub fn new(index: &Index, query: &Query) -> Result<Plan> {
         let (texts, options) = (index.texts(), &query.options);
-        let cover = if options.invert { None } else { literals::choose(index, &query.hir, texts.probes()?)? };
+        let probes = texts.probes()?;
+        let outline = if options.invert { None } else { query.outline(probes)? };
+        let cover = outline.map(|hir| literals::choose(index, &hir, probes)).transpose()?.flatten();
         let (thresholds, threads) = (options.tuning.thresholds, or_all_cores(options.threads));
-        Ok(Plan { lines: LineSearch::new(texts, cover.as_ref(), &query.selector, thresholds, threads)?, cover })
+        let lines = match query.is_by_line {
+            true => LineSearch::new(texts, cover.as_ref(), &query.selector, thresholds, threads)?,
+            false => LineSearch::new(texts, cover.as_ref(), &NoLines, thresholds, threads)?,
+        };
+        Ok(Plan { lines, cover, is_by_line: query.is_by_line })
     }
 
     /// The documents that may have a selected line, in order, or `None` if any may.
@@ -55,7 +63,13 @@ impl Plan {
     }
 
     pub fn explain(&self, index: &Index) -> String {
-        let mut text = format!("plan: {}\n", self.lines.describe(self.cover.is_some()));
+        let mut text = match (self.is_by_line, self.lines.candidates()) {
+            (true, _) => format!("plan: {}\n", self.lines.describe(self.cover.is_some())),
+            (false, Some(texts)) => {
+                format!("plan: read the documents of {} texts that may hold a literal\n", texts.len())
+            }
+            (false, None) => "plan: read every distinct document\n".into(),
+        };
         if let Some(Cover(literals)) = &self.cover {
             for (literal, count) in literals.iter().take(LITERALS_SHOWN) {
                 let _ =

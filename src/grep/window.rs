@@ -12,7 +12,9 @@ const FIRST_STEP: u64 = 48;
 const LARGEST_STEP: u64 = 1 << 16;
 
 pub(super) fn too_long() -> Error {
-    Error::invalid("a line is too long to hold in memory; leave its document out with -g, or use `lyndex locate`")
+    Error::invalid(
+        "a line, or with -U a document, is too long to hold in memory; leave it out with -g, or use `lyndex locate`",
+    )
 }
 
 /// The part of some bytes that was read last. `read` appends any range of them to a vector.

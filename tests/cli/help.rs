@@ -27,7 +27,7 @@ fn completions_offer_the_flags_that_work() {
     let scratch = Scratch::new();
     for shell in ["bash", "elvish", "fish", "powershell", "zsh"] {
         let script = scratch.ok(&["completions", shell]);
-        assert!(script.contains("vimgrep") && !script.contains("pcre2"), "{shell}");
+        assert!(script.contains("vimgrep") && script.contains("pcre2") && !script.contains("--generate"), "{shell}");
     }
     scratch.fails(&["completions", "csh"], "possible values");
 }

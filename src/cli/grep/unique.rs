@@ -4,13 +4,15 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 use std::rc::Rc;
 
-use lyndex::grep::Search;
+use grep_printer::ColorSpecs;
+use serde_json::{Value, json};
 
-use super::json::put_inert_data;
-use super::style::{LINE_NUMBER, Style};
-use super::{Report, for_each_line};
+use super::args::{Args, Mode};
+use super::out::Out;
+use super::sources::Source;
+use super::{Report, for_each_line, printer};
 use crate::outcome::Outcome;
-use crate::output::Stdout;
+use crate::output::shown;
 
 struct Holders {
     /// How many distinct lines were met before this one.
@@ -21,14 +23,13 @@ struct Holders {
 }
 
 pub struct Unique<'a> {
-    style: &'a Style,
-    is_json: bool,
+    args: &'a Args,
     lines: HashMap<Box<[u8]>, Holders>,
 }
 
 impl Unique<'_> {
-    pub fn new(style: &Style, is_json: bool) -> Unique<'_> {
-        Unique { style, is_json, lines: HashMap::new() }
+    pub fn new(args: &Args) -> Unique<'_> {
+        Unique { args, lines: HashMap::new() }
     }
 
     fn note(&mut self, line: &[u8], name: &Rc<[u8]>) {
@@ -43,31 +44,38 @@ impl Unique<'_> {
         }
     }
 
-    fn row(&self, line: &[u8], holders: &Holders, row: &mut Vec<u8>) -> io::Result<()> {
-        if self.is_json {
-            write!(row, r#"{{"type":"unique","data":{{"documents":{}"#, holders.documents)?;
-            for (key, bytes) in [("first", &*holders.first), ("last", &holders.last), ("line", line)] {
-                write!(row, r#","{key}":"#)?;
-                put_inert_data(bytes, row)?;
-            }
-            return row.write_all(b"}}\n");
+    fn row(&self, line: &[u8], holders: &Holders, colors: &ColorSpecs, out: &mut Out) -> io::Result<()> {
+        let Holders { documents, first, last, .. } = holders;
+        if self.args.mode == Mode::Json {
+            let data = json!({"documents": documents, "first": data(first), "last": data(last), "line": data(line)});
+            return writeln!(out, "{}", json!({"type": "unique", "data": data}));
         }
-        self.style.paint(LINE_NUMBER, holders.documents.to_string().as_bytes(), row)?;
-        row.push(b'\t');
-        if self.style.names {
-            self.style.name(&holders.first, b"\t", row)?;
-            self.style.name(&holders.last, b"\t", row)?;
+        out.paint(colors.line(), documents.to_string().as_bytes())?;
+        out.write_all(b"\t")?;
+        for name in [first, last].into_iter().filter(|_| !self.args.no_names) {
+            out.paint(colors.path(), &shown(name))?;
+            out.write_all(if self.args.null { b"\0" } else { b"\t" })?;
         }
-        row.extend_from_slice(line);
-        row.write_all(self.style.line_end)
+        out.write_all(line)?;
+        out.write_all(match () {
+            () if self.args.null_data => b"\0",
+            () if self.args.crlf => b"\r\n",
+            () => b"\n",
+        })
+    }
+
+    pub fn print(&self, out: &mut Out) -> io::Result<()> {
+        let (mut lines, colors) = (Vec::from_iter(&self.lines), printer::colors(self.args));
+        lines.sort_unstable_by_key(|(_, holders)| holders.rank);
+        lines.into_iter().try_for_each(|(line, holders)| self.row(line, holders, &colors, out))
     }
 }
 
 impl Report for Unique<'_> {
-    fn document(&mut self, name: &[u8], search: &mut Search, _: &mut Stdout) -> Outcome<bool> {
+    fn document(&mut self, name: &[u8], source: &mut Source) -> Outcome<bool> {
         let name = Rc::from(name);
-        for_each_line(search, |line| {
-            let mut matches = self.style.only_matching.then(|| line.matches()).into_iter().flatten().peekable();
+        for_each_line(&mut source.search, |line| {
+            let mut matches = self.args.only_matching.then(|| line.matches()).into_iter().flatten().peekable();
             if matches.peek().is_none() {
                 self.note(line.content(), &name);
             }
@@ -76,15 +84,18 @@ impl Report for Unique<'_> {
         })?;
         Ok(true)
     }
+}
 
-    fn finish(&mut self, out: &mut Stdout) -> io::Result<()> {
-        let (mut lines, mut row) = (Vec::from_iter(&self.lines), Vec::new());
-        lines.sort_unstable_by_key(|(_, holders)| holders.rank);
-        for (line, holders) in lines {
-            row.clear();
-            self.row(line, holders, &mut row)?;
-            out.write_all(&row)?;
-        }
-        Ok(())
+/// ripgrep's object for some bytes: as text if they are UTF-8, and otherwise in Base64.
+fn data(bytes: &[u8]) -> Value {
+    match str::from_utf8(bytes) {
+        Ok(text) => json!({"text": text}),
+        Err(_) => json!({"bytes": String::from_iter(bytes.chunks(3).flat_map(base64).map(char::from))}),
     }
+}
+
+fn base64(group: &[u8]) -> [u8; 4] {
+    const DIGITS: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    let bits = group.iter().zip([16, 8, 0]).fold(0, |bits, (&byte, shift)| bits | usize::from(byte) << shift);
+    std::array::from_fn(|at| if at <= group.len() { DIGITS[bits >> (18 - 6 * at) & 63] } else { b'=' })
 }

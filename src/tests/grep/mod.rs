@@ -1,5 +1,6 @@
 //! Compares `grep` with ripgrep's searcher run on the original bytes.
 
+mod engines;
 mod generate;
 
 use std::io;

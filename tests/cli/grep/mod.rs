@@ -3,6 +3,8 @@
 #[path = "../../../src/tests/grep/generate.rs"]
 mod generate;
 mod peers;
+mod places;
+mod ripgrep;
 
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
@@ -61,10 +63,14 @@ fn mistakes_are_named() {
     scratch.write("utf16", "t\0e\0").write("latin1", b"tea\ncaf\xe9\n");
     for (args, message) in [
         (&["a("][..], "unclosed group"),
-        (&["-U", "a"], "ripgrep's --multiline (-U) is not supported"),
-        (&["--replace=x", "a"], "ripgrep's --replace (-r) is not supported"),
-        (&["-uuu", "a"], "ripgrep's -uuu is not supported"),
-        (&["--no-crlf", "a"], "ripgrep's --no-crlf is not supported"),
+        (&["--pre", "cat", "a"], "ripgrep's --pre is not supported"),
+        (&["--ignore-vcs", "a"], "--ignore-vcs are not supported"),
+        (&["--sort", "created", "a"], "only the time of modification"),
+        (&["a(?=b)"], "PCRE2 (-P)"),
+        (&[r"a\nb"], "-U lets a match span lines"),
+        (&[r"a\x00"], "-a searches those"),
+        (&["-E", "a|b"], "Extended regular expressions are the default"),
+        (&["-E", "ascii"], "Extended regular expressions are the default"),
         (&["-f", "utf16"], "utf16: line 1: the pattern has a NUL byte"),
         (&["-f", "latin1"], r"latin1: line 2: the pattern 'caf\xe9' is not UTF-8"),
         (&["-E", "klingon", "a"], "unknown encoding 'klingon'"),
@@ -75,6 +81,28 @@ fn mistakes_are_named() {
     ] {
         scratch.fails(&[&["grep"], args, &["d.ldx"]].concat(), message);
     }
+}
+
+#[test]
+fn a_file_of_patterns_that_was_saved_oddly_is_pointed_out() {
+    let scratch = indexed(&[("a", b"one\ntwo\n")]);
+    for (patterns, status, note) in [
+        ("", 1, "holds no patterns"),
+        ("one\rtwo\r", 1, "a carriage return stands alone"),
+        ("six\none \n", 1, "line 2 has a blank"),
+        ("\"one\"\n", 1, "line 1 has a quotation mark"),
+        ("one\n\n", 0, "matches every line"),
+    ] {
+        let run = grep(scratch.write("patterns", patterns), &["-f", "patterns"]);
+        assert!(run.status == Some(status) && run.stderr.contains(note), "{run:?}");
+    }
+}
+
+#[test]
+#[cfg(feature = "pcre2")]
+fn a_line_that_pcre2_gives_up_on_is_an_error() {
+    let scratch = indexed(&[("a", b"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa!\n")]);
+    scratch.fails(&["grep", "-P", r"^(a|aa)+$", "d.ldx"], "match limit");
 }
 
 #[test]

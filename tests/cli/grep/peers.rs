@@ -1,6 +1,4 @@
-//! Compares the output, byte for byte, with that of ripgrep's printer crate and of the real `rg`.
-
-use std::process::Command;
+//! Compares the output, byte for byte, with that of ripgrep's printer crate run on the original bytes.
 
 use fastrand::Rng;
 use grep_matcher::LineTerminator;
@@ -11,9 +9,9 @@ use regex::bytes::Regex;
 use termcolor::Buffer;
 
 use super::{generate, grep};
-use crate::scratch::{Run, Scratch};
+use crate::scratch::Scratch;
 
-fn collection(seed: u64, count: usize) -> (Scratch, Vec<(String, Vec<u8>)>) {
+pub fn collection(seed: u64, count: usize) -> (Scratch, Vec<(String, Vec<u8>)>) {
     let (scratch, documents) = (Scratch::new(), generate::documents(&mut Rng::with_seed(seed), count));
     let documents =
         Vec::from_iter(documents.into_iter().map(|(name, bytes)| (String::from_utf8(name).unwrap(), bytes)));
@@ -24,7 +22,7 @@ fn collection(seed: u64, count: usize) -> (Scratch, Vec<(String, Vec<u8>)>) {
 
 /// Expects equal output, apart from what `varying` matches.
 #[track_caller]
-fn expect_same(found: &[u8], expected: &[u8], varying: &str, args: &[&str]) {
+pub fn expect_same(found: &[u8], expected: &[u8], varying: &str, args: &[&str]) {
     let varying = Regex::new(varying).unwrap();
     let [found, expected] = [found, expected].map(|output| varying.replace_all(output, b""));
     let [mut found, mut expected] = [&found, &expected].map(|output| output.split_inclusive(|&byte| byte == b'\n'));
@@ -35,7 +33,7 @@ fn expect_same(found: &[u8], expected: &[u8], varying: &str, args: &[&str]) {
     }
 }
 
-const TIMES: &str = r#""elapsed(_total)?":\{.*?\}"#;
+pub const TIMES: &str = r#""elapsed(_total)?":\{.*?\}"#;
 
 /// What ripgrep's crates print when they are set up as ripgrep sets them up.
 fn printed(documents: &[(String, Vec<u8>)], flags: &[&str], pattern: &str) -> Vec<u8> {
@@ -88,57 +86,4 @@ fn generated_searches_print_what_ripgreps_printer_does() {
             assert_eq!(run.status, Some(expected.is_empty().into()), "{args:?}");
         }
     }
-}
-
-/// Each flag alone, and those that affect one another together.
-const FLAGS: &str = "\
-    -s; -F; -i; -S; -i -S; -S -i; -w; -x; -w -x; -x -w; -v; -e 2024; -f patterns; -n; -n -N; -b; -o; -o -b -n; -c; -c -v; \
-    -c -o; -c -I; -c -0; -c -m2; --count-matches; --count-matches -v; -l; -l -0; -l -I; -l -v; --files-without-match; \
-    -m0; -m2; -m1 -A3; -A2; -B2 -n; -C1; -C2 -v -n; -C1 -o; -C1 -I; -C1 --heading; -g *.py; \
-    -g !v1; -g d/v0/* -g !*.rs; -t py; -t py -t rust; -T py; -t py -g *.rs; -t py -g !v0; -q; -a; -a -c; -E latin1; \
-    -E utf-16le -n; -E none -a; -0; -I; --crlf; --crlf -c; --crlf -o -n; --column; --column -N; --column -v -C1; \
-    --color always -n -b --column; --color always -c; --color always -l; --color never; --heading; --heading -0 -n; \
-    --heading -I; --heading --no-heading; --vimgrep; --vimgrep -b --color always; --json; --json -C1 -N; --json -v -a";
-
-/// Later versions of ripgrep count in the summary the files without a match too.
-const TOTALS: &str = r#""bytes_searched":\d+,"elapsed":\{.*?\}|"searches":\d+"#;
-
-#[test]
-#[ignore = "needs rg"]
-fn every_flag_prints_what_rg_does() {
-    let (scratch, _) = collection(7, 60);
-    scratch
-        .write("d/late-nul", [b"foo bar\n".repeat(9000), b"\0".into()].concat())
-        .write("patterns", "straße\nkel+vin\n");
-    scratch.ok(&["build", "d", "-o", "d.ldx"]);
-    for flags in FLAGS.split("; ") {
-        for pattern in ["foo", r"É|[0-9]{4}\.", r"^b\w*$", "^$", "absent"] {
-            let args = Vec::from_iter(flags.split(' ').chain(["-e", pattern]));
-            let mut rg = Command::new("rg");
-            rg.current_dir(scratch.path("")).args(["--no-config", "-uu", "--sort", "path"]).args(&args).arg("d");
-            let (found, expected) = (grep(&scratch, &args), Run::of(&mut rg, b""));
-            expect_same(&found.stdout, &expected.stdout, &format!("{TOTALS}|{TIMES}"), &args);
-            assert_eq!(found.status, expected.status, "{args:?}");
-        }
-    }
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-#[ignore = "needs rg and script"]
-fn a_terminal_gets_what_rg_shows_there_with_names_escaped() {
-    let (scratch, _) = collection(8, 20);
-    let on_terminal = |command: String| {
-        let mut script = Command::new("script");
-        script.current_dir(scratch.path("")).env("TERM", "xterm").env_remove("NO_COLOR");
-        Run::of(script.args(["-qec", &command, "/dev/null"]), b"").stdout
-    };
-    let lyndex = |flags: &str| on_terminal(format!("'{}' grep {flags} foo d.ldx", env!("CARGO_BIN_EXE_lyndex")));
-    for flags in ["", "-C1", "-N --no-heading", "--vimgrep", "-c", "-l", "-I"] {
-        let expected = on_terminal(format!("rg --no-config -uu --sort path {flags} foo d"));
-        assert!(!expected.is_empty());
-        expect_same(&lyndex(flags), &expected, TIMES, &[flags]);
-    }
-    scratch.write("d/a\x1b[2Jb", "foo\n").ok(&["build", "d", "-o", "d.ldx"]);
-    assert!(lyndex("-l --color never").starts_with(b"d/a\\x1b[2Jb\r\n"));
 }
