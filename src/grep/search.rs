@@ -217,8 +217,10 @@ impl Search {
         let Query { options, selector, is_by_line, .. } = &self.shared.query;
         *self.can_sketch.get_or_insert_with(|| {
             let is_near = options.before.max(options.after) <= SKETCHED_CONTEXT;
-            // Where ripgrep's searcher stops after the context of its last line depends on how it has read.
-            let counts_to_limit = options.max_count.is_some() && options.after > 0 && !options.omits_offsets;
+            // In the context after its limit, ripgrep's searcher selects no line for a matcher that must be shown
+            // one line at a time, and where it stops depends on how it has read.
+            let is_delicate = !selector.stays_in_line || !options.omits_offsets;
+            let counts_to_limit = options.max_count.is_some() && options.after > 0 && is_delicate;
             *is_by_line && is_near && !counts_to_limit && !options.invert && !selector.selects(b"")
         })
     }

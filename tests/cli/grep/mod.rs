@@ -100,6 +100,13 @@ fn a_file_of_patterns_that_was_saved_oddly_is_pointed_out() {
 
 #[test]
 #[cfg(feature = "pcre2")]
+fn with_pcre2_a_match_past_the_limit_is_context() {
+    let scratch = indexed(&[("a", b"x\ny\nx\nx\n")]);
+    assert_eq!(grep(&scratch, &["-PIn", "-m1", "-A2", "x"]).text(), "1:x\n2-y\n3-x\n");
+}
+
+#[test]
+#[cfg(feature = "pcre2")]
 fn a_line_that_pcre2_gives_up_on_is_an_error() {
     let scratch = indexed(&[("a", b"aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa!\n")]);
     scratch.fails(&["grep", "-P", r"^(a|aa)+$", "d.ldx"], "match limit");
