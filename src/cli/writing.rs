@@ -84,7 +84,7 @@ impl Session {
         say(line + &inputs::remark(&summary));
         inputs::advise(&summary);
         if left_out > 0 {
-            warn(format_args!("{} left out, as reported above", counted(left_out, "input")));
+            warn(format_args!("{} left out in whole or in part, as reported above", counted(left_out, "input")));
             return Ok(Status::Incomplete);
         }
         Ok(Status::Success)

@@ -2,6 +2,8 @@
 
 use std::io::Read;
 
+use super::fault::Kind;
+use super::flawed::shortfall;
 use super::unpack::Item;
 use crate::build::Builder;
 use crate::catalog::{Metadata, name};
@@ -17,15 +19,15 @@ impl Builder {
 
     /// As [`add_bytes`](Builder::add_bytes), for what `reader` gives, however long, within the
     /// memory budget. If the reader fails, or gives a damaged archive or bad FASTA, the error is
-    /// [`ErrorKind::Input`](crate::ErrorKind::Input) and nothing is added. What can be read of a
-    /// truncated archive is added, with a [`Notice`](crate::Notice), unless the index has a copy.
+    /// [`ErrorKind::Input`](crate::ErrorKind::Input) and nothing is added.
     pub fn add_reader(&mut self, name: impl AsRef<[u8]>, reader: impl Read, metadata: Metadata) -> Result<()> {
         self.add_stream(name.as_ref(), reader, metadata, false)
     }
 
-    /// As [`add_reader`](Builder::add_reader), for the output of another program. If that is empty, also
-    /// once it is decompressed, an earlier copy in the index stays, with a [`Notice`](crate::Notice), unless
-    /// [`allow_empty`](crate::BuildOptions::allow_empty) is set.
+    /// As [`add_reader`](Builder::add_reader), for the output of another program, which cannot be had
+    /// again. What can be read of a truncated archive is added, with a [`Notice`](crate::Notice), as for a
+    /// file. Neither that nor an empty stream replaces an earlier copy in the index, though an empty one
+    /// does with [`allow_empty`](crate::BuildOptions::allow_empty).
     pub fn add_pipe(&mut self, name: impl AsRef<[u8]>, reader: impl Read, metadata: Metadata) -> Result<()> {
         self.add_stream(name.as_ref(), reader, metadata, true)
     }
@@ -35,6 +37,15 @@ impl Builder {
         self.prepare_for(&name, None)?;
         let is_matched = self.options.globs.admits_last_part(&name, false);
         let item = Item { is_wanted: true, is_pipe, ..Item::new(name, metadata, is_matched) };
-        self.add_input(&item, 0, |builder| builder.unpack(&item, reader, None))
+        self.replace(&item.name, 0, |builder| {
+            let (notices, found) = (builder.summary.notices.len(), builder.unpack(&item, reader, None));
+            match shortfall(&found).filter(|fault| !is_pipe && !matches!(fault.kind, Kind::Empty | Kind::Unended)) {
+                Some(fault) => {
+                    builder.summary.notices.truncate(notices);
+                    Err(item.error(fault.clone().into()))
+                }
+                None => builder.settle(&item, notices, found),
+            }
+        })
     }
 }

@@ -14,7 +14,7 @@ fn numbers() -> Vec<u8> {
 fn read(bytes: &[u8]) -> (Documents, bool) {
     let (scratch, options) = (Scratch::new(), BuildOptions::default().decompress_all(true).memory(64 << 20));
     let mut builder = Builder::create(scratch.path("i.ldx"), options).unwrap();
-    let has_failed = builder.add_bytes("in", bytes).is_err();
+    let has_failed = builder.add_pipe("in", bytes, Default::default()).is_err();
     let notices = builder.finish().unwrap().notices;
     (documents(&scratch), has_failed || notices.iter().any(|notice| notice.is_error()))
 }
@@ -35,6 +35,17 @@ fn any_cut_is_reported_and_what_is_read_is_right() {
             assert!(found.iter().all(|(name, text)| whole[name].starts_with(text) || text.len() < 3), "{len}");
         }
     }
+}
+
+#[test]
+fn the_library_adds_a_callers_bytes_whole_or_not_at_all() {
+    let (scratch, options) = (Scratch::new(), BuildOptions::default().decompress(true).memory(64 << 20));
+    let (mut builder, archive) =
+        (Builder::create(scratch.path("i.ldx"), options).unwrap(), tar(&[("a", b"first"), ("b", &numbers())]));
+    let error = builder.add_bytes("in", &archive[..2000]).unwrap_err();
+    assert!(matches!(error.kind(), lyndex::ErrorKind::Input { .. }), "{error}");
+    let summary = builder.finish().unwrap();
+    assert!(summary.info.documents == 0 && summary.notices.is_empty());
 }
 
 #[test]

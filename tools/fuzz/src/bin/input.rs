@@ -23,7 +23,7 @@ fuzz_target!(init: lyndex_fuzz::use_one_thread(), |input: &[u8]| {
     let options = BuildOptions::default().decompress_all(true).memory(64 << 20).threads(1);
     let mut builder = Builder::create(directory.path().join("i.ldx"), options).expect("a builder");
     let added = if how & 1 == 0 {
-        builder.add_bytes(name, bytes)
+        builder.add_pipe(name, &bytes[..], Default::default())
     } else {
         std::fs::write(directory.path().join(name), bytes).expect("a scratch file");
         builder.add_path(directory.path().join(name))
