@@ -157,8 +157,12 @@ def reading(harness: Harness) -> None:
             "--version": [COMPACT.binary, "--version"],
         }
         warm.add({"corpus": corpus.name}, milliseconds(harness, commands, rounds=101))
+        if not harness.is_installed("fincore"):
+            continue
         evict(index)
-        if harness.is_installed("fincore") and not resident_bytes(index):
+        if resident_bytes(index):
+            harness.report.skip("cold", f"{index} stays in memory: put --data on a disk")
+        else:
             run([COMPACT.binary, "grep", word, index])
             sizes = {"lyndex": [resident_bytes(index) / MB], "whole index": [index.stat().st_size / MB]}
             cold.add({"corpus": corpus.name}, sizes)
