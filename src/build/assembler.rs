@@ -72,8 +72,11 @@ impl<'a> Assembler<'a> {
         texts: impl Iterator<Item = Text>,
     ) -> Result<Vec<u32>> {
         let (part, first) = (self.next_segment()?, self.tables.texts.len() as u32);
-        let writer = &mut self.writer;
-        let mut numbers = seal(nodes, roots, self.tuning, &mut |kind, region| writer.section(kind, part, &region))?;
+        let (writer, is_format_1) = (&mut self.writer, self.scale.format == 1);
+        let tuning = Tuning { shortcuts: self.tuning.shortcuts.filter(|_| !is_format_1), ..self.tuning };
+        let mut numbers = seal(nodes, roots, tuning, &mut |kind, region| {
+            if is_format_1 && Kind::SHORTCUTS.contains(&kind) { Ok(()) } else { writer.section(kind, part, &region) }
+        })?;
         numbers.iter_mut().for_each(|number| *number += first);
         let end = numbers.iter().max().map_or(first, |last| last + 1);
         self.tables.texts.resize(end as usize, Text::default());

@@ -119,7 +119,7 @@ fn show(bar: &Bar, notices: &[Notice]) -> u64 {
 /// About what an index of nothing takes.
 const FIXED_BYTES: u64 = 8 << 10;
 /// About what one rule takes, with its search structures.
-const RULE_BYTES: u64 = 12;
+const RULE_BYTES: u64 = 14;
 
 fn why_larger(info: &Info) -> &'static str {
     let rules = RULE_BYTES * info.rules;

@@ -58,6 +58,9 @@ kinds! {
     LeftForks = 51 "left-forks",
     RightTrie = 52 "right-trie",
     LeftTrie = 53 "left-trie",
+    PointCounts = 54 "point-counts",
+    LinkStarts = 55 "link-starts",
+    Links = 56 "links",
     Extents = 64 "extents",
     Blocks = 65 "blocks",
     Filter = 66 "filter",
@@ -70,7 +73,9 @@ kinds! {
 
 impl Kind {
     /// The numbers of the kinds that each full segment has, in the order in which they are written.
-    pub const OF_SEGMENT: std::ops::RangeInclusive<u16> = Kind::Symbols as u16..=Kind::LeftTrie as u16;
+    pub const OF_SEGMENT: std::ops::RangeInclusive<u16> = Kind::Symbols as u16..=Kind::Links as u16;
+    /// Those of them that format 1 lacks. They are empty in a segment that was copied from it.
+    pub const SHORTCUTS: [Kind; 3] = [Kind::PointCounts, Kind::LinkStarts, Kind::Links];
 
     /// Whether it is a kind of the compact layout.
     pub fn is_compact(self) -> bool {

@@ -24,6 +24,7 @@ impl Kind {
     pub(super) fn due(self, header: &Header, parts: impl Fn(Kind) -> u32) -> u32 {
         match self {
             Kind::Settings => u32::from(header.version > 1),
+            _ if header.version == 1 && Kind::SHORTCUTS.contains(&self) => 0,
             _ if self.in_segment() => parts(Kind::Symbols),
             _ if self.is_compact() && (header.features & FEATURE_COMPACT == 0 || parts(Kind::Geometry) == 0) => 0,
             Kind::Extents | Kind::Blocks | Kind::Filter => parts(self),

@@ -73,7 +73,7 @@ impl Index {
             hits: Some(self.texts().hits(pattern, self.threads)),
             current: (0..0, 0),
             next_seam: 0,
-            recent: vec![None; REMEMBERED],
+            recent: vec![None],
             ready: Vec::with_capacity(32),
         })
     }
@@ -106,11 +106,22 @@ struct Recent {
     others: Range<u32>,
 }
 
+impl Recent {
+    #[inline(always)]
+    fn new(index: &Index, uses: &TextUses, text: u32) -> Result<Recent> {
+        let mut others = uses.of_text(text)?;
+        let first = others.next().ok_or_else(|| index.pieces().disagree())?;
+        let first = index.occurrence(uses, uses.piece(first)?, 0)?;
+        Ok(Recent { text, len: index.pieces().text(text)?.len, first, others })
+    }
+}
+
 /// The occurrences of a pattern, from [`Index::locate`]. Nothing follows an error.
 pub struct Occurrences<'a> {
     index: &'a Index,
     uses: &'a TextUses,
     hits: Option<TextHits<'a>>,
+    /// One cell, until there are enough hits to pay for more.
     recent: Vec<Option<Recent>>,
     /// What is left of the uses of the last hit's text, and the hit's offset.
     current: (Range<u32>, u32),
@@ -129,19 +140,24 @@ impl Occurrences<'_> {
                 return Ok(());
             } else if let Some(text_use) = self.current.0.next() {
                 self.ready.push(index.occurrence(uses, uses.piece(text_use)?, self.current.1)?);
-            } else if let Some(TextHit { text, offset }) = hits.found.pop() {
-                let recent = match &mut self.recent[text as usize % REMEMBERED] {
-                    Some(recent) if recent.text == text => recent,
-                    other => {
-                        let mut others = uses.of_text(text)?;
-                        let first = others.next().ok_or_else(|| index.pieces().disagree())?;
-                        let first = index.occurrence(uses, uses.piece(first)?, 0)?;
-                        other.insert(Recent { text, len: index.pieces().text(text)?.len, first, others })
+            } else if !hits.found.is_empty() {
+                self.ready.reserve(hits.found.len().min(AHEAD));
+                if hits.found.len() > REMEMBERED / 4 {
+                    self.recent.resize(REMEMBERED, None);
+                }
+                let mask = self.recent.len() - 1;
+                while let Some(TextHit { text, offset }) = hits.found.pop() {
+                    let recent = match &mut self.recent[text as usize & mask] {
+                        Some(recent) if recent.text == text => recent,
+                        other => other.insert(Recent::new(index, uses, text)?),
+                    };
+                    if offset < recent.len {
+                        self.ready.push(Occurrence { offset: recent.first.offset + u64::from(offset), ..recent.first });
+                        if !recent.others.is_empty() || self.ready.len() >= AHEAD {
+                            self.current = (recent.others.clone(), offset);
+                            break;
+                        }
                     }
-                };
-                if offset < recent.len {
-                    self.ready.push(Occurrence { offset: recent.first.offset + u64::from(offset), ..recent.first });
-                    self.current = (recent.others.clone(), offset);
                 }
             } else if !self.ready.is_empty() {
                 return Ok(());

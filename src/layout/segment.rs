@@ -12,7 +12,7 @@ use super::{compact, full, stored};
 use crate::error::Result;
 
 /// Fewer are counted in less time than a thread takes to start.
-const PATTERNS_PER_SHARE: usize = 32;
+const PATTERNS_PER_SHARE: usize = 64;
 
 /// A row of neighbouring texts in one layout. Texts have the numbers that the catalog gives them.
 #[derive(Clone, Copy)]
@@ -91,8 +91,11 @@ impl<'a> Segment<'a> {
         let shares: Vec<&[Pattern]> = patterns.chunks(PATTERNS_PER_SHARE).collect();
         let mut states = vec![Vec::new(); threads.min(shares.len())];
         share_out(0..shares.len() as u32, &mut states, |counted, share| {
-            let counts = shares[share as usize].iter().map(|pattern| self.count(pattern, 1));
-            counts.collect::<Result<Vec<u64>>>().map(|counts| counted.push((share, counts)))
+            let counts = match self {
+                Segment::Full(full) => full.searcher()?.count_each(shares[share as usize]),
+                _ => shares[share as usize].iter().map(|pattern| self.count(pattern, 1)).collect(),
+            };
+            counts.map(|counts| counted.push((share, counts)))
         })?;
         let mut counted = states.concat();
         counted.sort_unstable();
@@ -125,10 +128,7 @@ impl<'a> Segment<'a> {
         match self {
             Segment::Full(full) => {
                 let texts = full.texts()?;
-                let holds = &mut holds[texts.start as usize..texts.end as usize];
-                for number in full.searcher()?.climb(pattern)?.texts()? {
-                    *holds.get_mut(number as usize).ok_or_else(|| full.base.pieces.disagree())? = true;
-                }
+                full.searcher()?.climb(pattern)?.mark_texts(&mut holds[texts.start as usize..texts.end as usize])?;
             }
             Segment::Compact(compact) => {
                 compact.holders(pattern.bytes(), threads)?.into_iter().for_each(|text| holds[text as usize] = true);

@@ -65,6 +65,10 @@ impl Index {
             for number in [tuning.sample_bits, tuning.low_bits, segment.grammar()?.rules()] {
                 body.number(number)?;
             }
+            if header.version > 1 {
+                let shortcuts = tuning.shortcuts.map_or([0; 2], |it| [it.linked_len, it.ordered_bytes]);
+                shortcuts.into_iter().try_for_each(|number| body.number(number))?;
+            }
             self.write_texts(&order[texts.start as usize..texts.end as usize], &mut reader, &mut body)?;
         }
 

@@ -19,6 +19,22 @@ pub(crate) struct Packed {
     len: u32,
 }
 
+/// The header of one group, which a reader of neighbouring values keeps.
+#[derive(Clone, Copy)]
+pub(crate) struct Group {
+    number: u32,
+    base: u32,
+    word: u32,
+    width: u32,
+}
+
+impl Group {
+    #[inline(always)]
+    fn bit(self, index: u32) -> usize {
+        self.word as usize * 64 + index as usize % GROUP * self.width as usize
+    }
+}
+
 impl Packed {
     pub fn build<T: Into<u64>>(values: impl IntoIterator<Item = T>) -> Packed {
         Packed::with_scalars([0; 3], values)
@@ -80,9 +96,9 @@ impl Packed {
         rest
     }
 
-    /// The base, the first bit and the width of the value at `index`.
+    /// The group of the value at `index`.
     #[inline(always)]
-    fn find(&self, index: u32) -> Result<(u64, usize, u32)> {
+    pub fn group(&self, index: u32) -> Result<Group> {
         if index >= self.len {
             return Err(self.region.out_of_range());
         }
@@ -90,7 +106,13 @@ impl Packed {
         let (base, word, next_word) = (headers as u32, (headers >> 32) as u32, (headers >> 96) as u32);
         // A forged width gives wrong values, as forged values would, but never a wild read.
         let width = next_word.wrapping_sub(word) / (GROUP as u32 / 64) % 64;
-        Ok((base.into(), word as usize * 64 + index as usize % GROUP * width as usize, width))
+        Ok(Group { number: index / GROUP as u32, base, word, width })
+    }
+
+    /// The base, the first bit and the width of the value at `index`.
+    #[inline(always)]
+    fn find(&self, index: u32) -> Result<(u64, usize, u32)> {
+        self.group(index).map(|group| (group.base.into(), group.bit(index), group.width))
     }
 
     #[inline(always)]
@@ -104,11 +126,21 @@ impl Packed {
         Ok(base + self.bits(bit, width)?)
     }
 
+    /// As [`get32`](Packed::get32), in half the time if `index` is in `group`. The group follows the index.
+    #[inline(always)]
+    pub fn get_near(&self, group: &mut Group, index: u32) -> Result<u32> {
+        if index / GROUP as u32 != group.number {
+            *group = self.group(index)?;
+        }
+        Ok(group.base.wrapping_add(self.bits(group.bit(index), group.width)? as u32))
+    }
+
     /// Starts loading the value at `index`, for a caller that has other work to do meanwhile.
     #[inline(always)]
-    pub fn prefetch(&self, index: u32) -> Result<()> {
-        self.region.prefetch(self.find(index)?.1 / 8);
-        Ok(())
+    pub fn prefetch(&self, index: u32) -> Result<Group> {
+        let group = self.group(index)?;
+        self.region.prefetch(group.bit(index) / 8);
+        Ok(group)
     }
 
     /// Replaces each index by its value. All the loads are started before any is waited for.

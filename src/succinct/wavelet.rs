@@ -129,7 +129,7 @@ impl Wavelet {
                 }
             }
         }
-        let mut values = Vec::new();
+        let mut values = Vec::with_capacity(64);
         for (least, leaf) in nodes {
             let first = wanted.start.saturating_sub(least) as u16;
             let last = ((wanted.end - least).min(1 << self.low_bits) - 1) as u16;

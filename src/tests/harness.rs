@@ -8,7 +8,7 @@ use super::collections::Documents;
 use crate::build::Scale;
 use crate::layout::Shape;
 use crate::layout::compact::{Geometry, KernelSizes};
-use crate::layout::full::search::Tuning;
+use crate::layout::full::search::{Shortcuts, Tuning};
 use crate::lyndon::Order;
 use crate::{BuildOptions, Builder, Index, Layout, Occurrence, Result};
 
@@ -17,7 +17,12 @@ pub fn small(rng: &mut Rng) -> BuildOptions {
     let order = if rng.bool() { Order::tuned() } else { Order::natural() };
     let scale = Scale {
         shape: Shape { order, plain_levels: rng.u32(4..7), overlap: [1, 5, 40][rng.usize(..3)] },
-        tuning: Tuning { sample_bits: rng.u32(..7), low_bits: rng.u32(..=16), ..Tuning::default() },
+        tuning: Tuning {
+            sample_bits: rng.u32(..7),
+            low_bits: rng.u32(..=16),
+            shortcuts: Shortcuts::new([0, 2, 5, 16][rng.usize(..4)], rng.u64(255..400)),
+            ..Tuning::default()
+        },
         piece_len: [50, 300, 1 << 14][rng.usize(..3)],
         least_stored: 200,
         stored_section: 700,

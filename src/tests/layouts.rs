@@ -32,7 +32,7 @@ fn layout_at(path: &Path) -> Layout {
 fn auto_takes_the_full_layout_only_where_it_is_small_and_fits_one_segment() {
     let layout = |documents: &Documents, options| index_of(documents, options).layout();
     assert_eq!([0, 1, 4, 30].map(|count| layout(&versions(count), unnamed())), [Compact, Compact, Compact, Full]);
-    let info = index_of(&versions(30), unnamed()).info().unwrap();
+    let info = index_of(&versions(40), unnamed()).info().unwrap();
     assert!(info.layout == Full && info.index_bytes < info.text_bytes / 4);
     let mut cramped = unnamed();
     cramped.scale.segment_rules = 1000;

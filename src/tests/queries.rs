@@ -179,6 +179,28 @@ fn line_feeds_are_counted_before_any_offset() {
 }
 
 #[test]
+fn lines_that_share_more_than_the_forks_or_the_order_cover_are_told_apart() {
+    for seed in 0..24 {
+        let rng = &mut Rng::with_seed(seed);
+        let len = [250, 300, 700, 4500][seed as usize % 4];
+        let shared = if seed % 3 == 0 { runs(rng, b"ab", len) } else { random(rng, b"abcd", len) };
+        let mut ids = || [(); 2].map(|()| random(rng, b"abcd", 3));
+        let lines = Vec::from_iter((0..40).map(|_| ids()).map(|[a, b]| [&a[..], &shared, &b, b"\n"].concat()));
+        let documents = named(lines.chunks(15).map(<[_]>::concat));
+        let mut options = if seed < 12 { plain() } else { small(rng) };
+        options.scale.piece_len = 1 << 20;
+        let index = index_of(&documents, options);
+        for line in lines.iter().take(12) {
+            let (start, end) = (rng.usize(..4), line.len() - rng.usize(..5));
+            for pattern in [&line[start..end], &line[line.len() / 3..end], &line[start..line.len() * 2 / 3]] {
+                check_pattern(&index, &documents, pattern);
+                check_pattern(&index, &documents, &[&pattern[..pattern.len() - 1], b"c"].concat());
+            }
+        }
+    }
+}
+
+#[test]
 fn an_index_can_be_shared_between_threads() {
     let documents = named([fibonacci(5000), thue_morse(5000)]);
     let index = index_of(&documents, plain());

@@ -28,6 +28,8 @@ SECTIONS: dict[str, Callable[[Harness], None]] = {
     "build": index_sections.build,
     "size": index_sections.size,
     "count": index_sections.count,
+    "batch": index_sections.batch,
+    "ties": index_sections.ties,
     "locate": index_sections.locate,
     "extract": command_sections.extract,
     "startup": command_sections.startup,

@@ -29,6 +29,32 @@ def count(harness: Harness) -> None:
     _queries(harness, COUNT_TITLE, REPETITIVE, SELF_INDEXES, "count", patterns.LENGTHS)
 
 
+def batch(harness: Harness) -> None:
+    """All the patterns of a set in one call. The peers have no such call, and count them in turn."""
+    _queries(harness, "Count in a batch", REPETITIVE, (LYNDEX, MoveR()), "batch", patterns.LENGTHS[:2])
+
+
+def ties(harness: Harness) -> None:
+    """Queries among many lines that differ only at one end."""
+    table = Table("Count among lines that share their start or end", "µs a pattern")
+    for lyndex in harness.systems([LYNDEX]):
+        for end in ("start", "end"):
+            timers = {}
+            for shared in (200, 300, 3000):
+                corpus, file = patterns.tied_lines(harness.cache, shared, share_start=end == "start")
+                timers[f"{shared} bytes"] = partial(
+                    lyndex.query, "count", harness.index(lyndex, corpus), file
+                )
+            answers = harness.interleave(timers, rounds=7).items()
+            totals = {name: runs[0].occurrences for name, runs in answers}
+            harness.report.expect_equal(
+                f"lines that share their {end}", {"wanted": patterns.TIED_QUERIES, **totals}
+            )
+            times = {name: [a.seconds / patterns.TIED_QUERIES * 1e6 for a in runs] for name, runs in answers}
+            table.add({"shared": end}, times)
+    harness.report.publish(table)
+
+
 def locate(harness: Harness) -> None:
     _queries(harness, LOCATE_TITLE, REPETITIVE, SELF_INDEXES, "locate", patterns.LENGTHS)
 

@@ -13,6 +13,7 @@ from process import staged
 
 LENGTHS = (16, 64, 256, 1024)
 PER_FILE = 2000
+TIED_LINES, TIED_QUERIES = 20_000, 100
 
 
 def pattern_file(text: Path, length: int) -> Path:
@@ -20,12 +21,29 @@ def pattern_file(text: Path, length: int) -> Path:
     pizza, hexadecimal = (text.with_name(f"{text.name}.{length}.{form}") for form in ("pc", "hex"))
     if not (pizza.exists() and hexadecimal.exists()):
         chosen = list(itertools.islice(filter(_is_varied, _windows(text.read_bytes(), length)), PER_FILE))
-        header = f"# number={PER_FILE} length={length} file=x forbidden=\n"
-        with staged(pizza) as path:
-            path.write_bytes(b"".join([header.encode(), *chosen]))
+        _write_set(pizza, chosen)
         with staged(hexadecimal) as path:
             path.write_text("".join(f"{pattern.hex()}\n" for pattern in chosen))
     return pizza
+
+
+def tied_lines(directory: Path, shared: int, share_start: bool) -> tuple[Path, Path]:
+    """Write lines of `shared` equal bytes and an ID each, and a set of some of them as patterns."""
+    generator = random.Random(shared)
+    common = bytes(generator.choices(b"abcdefghijklmnopqrstuvwxyz    ", k=shared))
+    ids = [b"%08x" % number for number in generator.sample(range(1 << 32), TIED_LINES)]
+    lines = [common + name if share_start else name + common for name in ids]
+    text = directory / f"tied-{'start' if share_start else 'end'}-{shared}"
+    directory.mkdir(parents=True, exist_ok=True)
+    text.write_bytes(b"\n".join([*lines, b""]))
+    _write_set(text.with_suffix(".pc"), generator.sample(lines, TIED_QUERIES))
+    return text, text.with_suffix(".pc")
+
+
+def _write_set(pizza: Path, chosen: list[bytes]) -> None:
+    header = f"# number={len(chosen)} length={len(chosen[0])} file=x forbidden=\n"
+    with staged(pizza) as path:
+        path.write_bytes(b"".join([header.encode(), *chosen]))
 
 
 def _windows(text: bytes, length: int) -> Iterator[bytes]:

@@ -40,7 +40,7 @@ class System(ABC):
 class SelfIndex(System):
     """A system that answers count and locate queries."""
 
-    verbs: tuple[str, ...] = ("count", "locate")
+    verbs: tuple[str, ...] = ("count", "batch", "locate")
 
     @abstractmethod
     def query(self, verb: str, index: Path, patterns: Path) -> Answer: ...
@@ -102,6 +102,7 @@ class MoveR(SelfIndex):
         )
 
     def query(self, verb: str, index: Path, patterns: Path) -> Answer:
+        verb = verb.replace("batch", "count")
         # Its standard output rounds the time; the measurement file has nanoseconds.
         with tempfile.NamedTemporaryFile("r") as measurements:
             run([f"move-r-{verb}", "-m", measurements.name, index.stem, index, patterns])

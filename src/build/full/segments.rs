@@ -62,8 +62,13 @@ impl<'a> SegmentWriter<'a, '_> {
         groups.extend(spilled.iter().zip(drafted).map(|(&draft, members)| Group::spilled(draft, members)));
         groups.retain(|group| !group.members.is_empty());
 
-        let is_lone_copy =
-            members.is_empty() && matches!(&groups[..], [Group { rules: Rules::Old { is_untouched: true, .. }, .. }]);
+        let is_lone_copy = match groups[..] {
+            // A fresh build would have shortcuts.
+            [Group { rules: Rules::Old { segment, is_untouched: true, .. }, .. }] if members.is_empty() => {
+                segment.searcher()?.tuning().shortcuts.is_some()
+            }
+            _ => false,
+        };
         let drafted = members.len();
         if spilled.is_empty() && !is_lone_copy && self.unite(&groups, &mut draft, &mut members)? {
             return self.seal(draft.into_nodes(), &members);

@@ -11,9 +11,9 @@ use crate::layout::rolling::roll;
 /// With this many samples the count is right to within about 2%.
 const MOST_SAMPLES: usize = 1 << 13;
 const LEAST_THINNING: u32 = 6;
-/// Source text, logs and bacterial genomes take 2.6 to 3.3 bytes a stretch.
-const BYTES_PER_FOUR_STRETCHES: u64 = 11;
-const BYTES_PER_RULE: u64 = 14;
+/// Source text, logs and bacterial genomes take about 3 to 3.7 bytes a stretch.
+const BYTES_PER_FOUR_STRETCHES: u64 = 13;
+const BYTES_PER_RULE: u64 = 16;
 /// What a segment of nothing takes.
 const FIXED_BYTES: u64 = 8 << 10;
 

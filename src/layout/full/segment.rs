@@ -54,6 +54,9 @@ pub(crate) struct Segment<'a> {
 
 impl<'a> Segment<'a> {
     pub fn section(self, kind: Kind) -> Result<Region> {
+        if self.base.container.version() == 1 && Kind::SHORTCUTS.contains(&kind) {
+            return Ok(Region::new(&[], Vec::new()));
+        }
         self.base.container.section(kind, self.number)
     }
 

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::index::{Index, Info};
 use crate::layout::compact::{Copier, Geometry};
 use crate::layout::full::grammar::NoRoom;
-use crate::layout::full::search::Tuning;
+use crate::layout::full::search::{Shortcuts, Tuning};
 use crate::layout::{Layout, Shape};
 use crate::limits;
 use crate::pack::body::BodyReader;
@@ -153,10 +153,19 @@ impl Rebuilder<'_> {
             base: self.body.number("the base of the fingerprints", (1 << 61) - 2)?,
             sample_bits: self.body.number("the sampling of the tries", 8)? as u32,
             low_bits: self.body.number("the width of the grid's leaves", 16)? as u32,
+            shortcuts: None,
         };
         // Each rule takes more than a byte of the index.
         let rules = self.body.number("the number of rules", limits::RULES.max.min(self.header.index_len))?;
         (self.afford)(self.held, rules)?;
+        if self.header.version > 1 {
+            let mut number = || self.body.number("the extent of the shortcuts", u32::MAX.into());
+            let (linked_len, ordered_bytes) = (number()?, number()?);
+            out.tuning.shortcuts = Shortcuts::new(linked_len, ordered_bytes);
+            if out.tuning.shortcuts.is_none() && (linked_len, ordered_bytes) != (0, 0) {
+                return Err(self.body.damaged("the extent of the shortcuts is out of range"));
+            }
+        }
         let too_many = |body: &BodyReader| body.damaged("a segment has more rules than it states");
         let (mut parser, mut texts, mut bytes) = (shape.reparser(rules as u32), Vec::new(), Vec::new());
         for _ in 0..self.body.count("the number of texts in a segment", self.texts_left())? {

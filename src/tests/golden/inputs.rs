@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::{Duration, SystemTime};
 
 use crate::build::{Planned, Scale};
+use crate::layout::full::search::Tuning;
 use crate::tests::collections::{Documents, fibonacci};
 use crate::{BuildOptions, Builder, EntryKind, Metadata};
 
@@ -56,7 +57,10 @@ pub fn time(document: usize) -> SystemTime {
 }
 
 fn plain() -> BuildOptions {
-    BuildOptions { scale: Scale { format: 1, ..Scale::default() }, ..crate::tests::harness::plain() }
+    BuildOptions {
+        scale: Scale { format: 1, tuning: Tuning { sample_bits: 6, ..Tuning::default() }, ..Scale::default() },
+        ..crate::tests::harness::plain()
+    }
 }
 
 pub fn build_banana(path: &Path) {

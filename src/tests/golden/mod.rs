@@ -139,6 +139,32 @@ fn a_golden_index_takes_an_addition_in_any_layout() {
 }
 
 #[test]
+fn a_segment_of_format_1_is_copied_beside_new_ones_and_built_anew_when_alone() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("old.ldx");
+    let old = vec![("old".into(), crate::tests::collections::counter(300))];
+    for (segment_rules, has_shortcuts) in [(None, &[false, true][..]), (Some(1 << 20), &[true])] {
+        let mut options = plain();
+        options.scale.format = 1;
+        crate::tests::harness::build_at(&path, &old, options);
+        let rules = Index::open(&path).unwrap().info().unwrap().rules as u32;
+        let mut options = plain();
+        options.scale.segment_rules = segment_rules.unwrap_or(rules + 2);
+        let mut builder = Builder::update(&path, options).unwrap();
+        if segment_rules.is_none() {
+            builder.add_bytes("young", "seventeen\n").unwrap();
+        }
+        builder.finish().unwrap();
+        let index = Index::open(&path).unwrap();
+        index.verify().unwrap();
+        let found =
+            index.texts().full_segments().map(|segment| segment.searcher().unwrap().tuning().shortcuts.is_some());
+        assert_eq!(Vec::from_iter(found), has_shortcuts);
+        crate::tests::harness::check_pattern(&index, &old, b"17");
+    }
+}
+
+#[test]
 fn a_higher_version_is_refused_as_newer_whatever_follows_it() {
     let newer = |name| [&golden(name)[..8], &[3, 0, 0, 0], &[0xee; 100]].concat();
     let pack = newer("mixed.ldxz");

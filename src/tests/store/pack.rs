@@ -77,7 +77,7 @@ fn the_body_is_as_the_specification_spells_it() {
     let tuning = Index::from_bytes(&file).unwrap().texts().full_segments().next().unwrap().searcher().unwrap().tuning();
     let mut body = catalog_of(&file);
     put_all(&mut body, &[1, 3, 1, 0, 0, 1, 0]);
-    put_all(&mut body, &[1, tuning.base, tuning.sample_bits.into(), tuning.low_bits.into(), 4, 1, 12]);
+    put_all(&mut body, &[1, tuning.base, tuning.sample_bits.into(), tuning.low_bits.into(), 4, 24, 4096, 1, 12]);
     body.extend(b"banana\0");
     assert_eq!(body_of(&packed(&file)), body);
     assert!(unpacked(&pack_of(&body, 0, (file.len() as u64, crc32fast::hash(&file)))).unwrap() == file);
@@ -119,9 +119,10 @@ fn stated_sizes_are_held_against_the_budget_and_the_stated_length() {
         (&[1, 1, 1 << 28], huge, "memory budget"),
         (&[2, 1, 2, 0, 0], huge, "a text is in no document"),
         (&[1, 1, 1, 0, 1, 3, 6, 16, 1 << 27], huge, "memory budget"),
-        (&[1, 1, 1, 0, 1, 3, 6, 16, 10, 0], huge, "is zero"),
-        (&[1, 1, 1, 0, 1, 3, 6, 16, 10, 1, 1 << 30], huge, "the length of a text is out of range"),
-        (&[1, 1, 1, 0, 1, 3, 6, 16, 10, 1, 18_000], huge, "more rules than it states"),
+        (&[1, 1, 1, 0, 1, 3, 6, 16, 10, 24, 300, 0], huge, "is zero"),
+        (&[1, 1, 1, 0, 1, 3, 6, 16, 10, 24, 300, 1, 1 << 30], huge, "the length of a text is out of range"),
+        (&[1, 1, 1, 0, 1, 3, 6, 16, 10, 24, 300, 1, 18_000], huge, "more rules than it states"),
+        (&[1, 1, 1, 0, 1, 3, 6, 16, 10, 24, 1 << 20], huge, "the extent of the shortcuts is out of range"),
         (&[1, 1, 1, 0, 0, 1, 1, 18_000], 5000, "a longer index than it states"),
         (&[1, 1, 1, 0, 0, 0], huge, "fewer texts than it states"),
     ] {

@@ -8,14 +8,17 @@ use std::ops::Range;
 use super::jumps::PATIENCE;
 use super::{Grammar, Stack};
 use crate::error::Result;
+use crate::succinct::Group;
 
-const REMEMBERED: usize = 512;
+/// The most symbols that are remembered. A short string has room for fewer, which is quicker to clear.
+const REMEMBERED: usize = 1024;
 
 /// A symbol, its slots, and the bytes of the string that it should match.
 #[derive(Clone)]
 struct Claim {
     symbol: u32,
     body: Range<u32>,
+    group: Group,
     span: Range<u32>,
 }
 
@@ -27,6 +30,14 @@ pub(crate) struct Matcher {
     claims: Vec<Claim>,
     /// Symbols that matched, each above its distance from the end of the buffer.
     known: Vec<u64>,
+}
+
+impl Matcher {
+    /// Makes it ready for another buffer.
+    #[inline(always)]
+    pub fn forget(&mut self) {
+        self.known.clear();
+    }
 }
 
 /// One comparison with the first `limit` bytes of `padded`, which reaches to the end of the buffer
@@ -53,8 +64,10 @@ impl<'a, const BACK: bool> Comparison<'a, BACK> {
     #[inline(always)]
     pub fn new(grammar: &'a Grammar, matcher: &'a mut Matcher, padded: &'a [u8], limit: u32) -> Self {
         matcher.claims.clear();
-        matcher.claims.reserve(128);
-        matcher.known.resize(REMEMBERED, 0);
+        matcher.claims.reserve((limit as usize / 4).clamp(32, REMEMBERED));
+        if matcher.known.is_empty() {
+            matcher.known.resize((padded.len() / 2).clamp(64, REMEMBERED).next_power_of_two(), 0);
+        }
         Comparison { grammar, matcher, padded, limit, differing: None, given: 0 }
     }
 
@@ -68,24 +81,24 @@ impl<'a, const BACK: bool> Comparison<'a, BACK> {
     #[inline(always)]
     fn memory(&self, symbol: u32, at: u32) -> (usize, u64) {
         let key = u64::from(symbol) << 32 | (self.padded.len() as u64 - u64::from(at));
-        ((key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize % REMEMBERED, key)
+        ((key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize & (self.matcher.known.len() - 1), key)
     }
 
     /// Notes that `symbol` should lie at `at`, which is below the limit, and returns where it ends.
     #[inline(always)]
     fn claim(&mut self, symbol: u32, at: u32) -> Result<u32> {
-        let end = at + self.grammar.len(symbol)?;
         if symbol < self.grammar.short {
             let (word, len) = self.grammar.short_string(symbol)?;
             let word = if BACK { (word << (64 - 8 * len)).swap_bytes() } else { word };
             Self::check(self.padded, at, word, len, &mut self.limit, &mut self.differing);
-            return Ok(end);
+            return Ok(at + len);
         }
+        let end = at + self.grammar.len(symbol)?;
         let (cell, key) = self.memory(symbol, at);
         if self.matcher.known[cell] != key {
             let body = self.grammar.body(symbol)?;
-            self.grammar.prefetch_slot(if BACK { body.end - 1 } else { body.start })?;
-            self.matcher.claims.push(Claim { symbol, body, span: at..end });
+            let group = self.grammar.prefetch_slot(if BACK { body.end - 1 } else { body.start })?;
+            self.matcher.claims.push(Claim { symbol, body, group, span: at..end });
         }
         Ok(end)
     }
@@ -102,7 +115,7 @@ impl<'a, const BACK: bool> Comparison<'a, BACK> {
     #[inline(always)]
     pub fn finish(mut self) -> Result<(u32, Option<u8>)> {
         let (mut next, mut overhanging) = (0, 0);
-        while let Some(Claim { symbol, mut body, span }) = self.matcher.claims.get(next).cloned() {
+        while let Some(Claim { symbol, mut body, mut group, span }) = self.matcher.claims.get(next).cloned() {
             next += 1;
             if span.start >= self.limit {
                 continue;
@@ -117,7 +130,7 @@ impl<'a, const BACK: bool> Comparison<'a, BACK> {
             while at < self.limit
                 && let Some(slot) = if BACK { body.next_back() } else { body.next() }
             {
-                let (child, is_repeat) = self.grammar.slot(slot)?;
+                let (child, is_repeat) = self.grammar.slot_near(&mut group, slot)?;
                 let start = at;
                 at = self.claim(child, at)?;
                 if is_repeat {
@@ -135,7 +148,8 @@ impl<'a, const BACK: bool> Comparison<'a, BACK> {
                 return Err(self.grammar.lengths_disagree());
             }
         }
-        for at in 0..self.matcher.claims.len() {
+        // The first claims are the longest, so they win a cell.
+        for at in (0..self.matcher.claims.len()).rev() {
             let Claim { symbol, span, .. } = self.matcher.claims[at].clone();
             if span.end <= self.limit {
                 let (cell, key) = self.memory(symbol, span.start);

@@ -7,7 +7,7 @@ use super::{Flat, TERMINALS};
 use crate::catalog::MAX_TEXT;
 use crate::container::{Kind, Region, Sink, Source};
 use crate::error::{Error, Result};
-use crate::succinct::{Packed, bit_width, partition_point};
+use crate::succinct::{Group, Packed, bit_width, partition_point};
 
 /// A symbol this short has its string in one word, under a one bit that marks its end.
 const SHORT: u32 = 7;
@@ -97,13 +97,31 @@ impl Grammar {
     /// The symbol in a slot, and whether it is repeated there.
     #[inline(always)]
     pub fn slot(&self, slot: u32) -> Result<(u32, bool)> {
-        let tagged = self.symbols.get32(slot)?;
+        self.slot_near(&mut self.symbols.group(slot)?, slot)
+    }
+
+    /// As [`slot`](Grammar::slot), given the group of a slot nearby.
+    #[inline(always)]
+    pub fn slot_near(&self, group: &mut Group, slot: u32) -> Result<(u32, bool)> {
+        let tagged = self.symbols.get_near(group, slot)?;
         Ok((tagged & (self.repeat_flag - 1), tagged >= self.repeat_flag))
     }
 
     #[inline(always)]
-    pub fn prefetch_slot(&self, slot: u32) -> Result<()> {
+    pub fn prefetch_slot(&self, slot: u32) -> Result<Group> {
         self.symbols.prefetch(slot)
+    }
+
+    /// Starts loading the first bytes of the symbol in `slot`, or its last ones if `BACK`.
+    #[inline(always)]
+    pub fn prefetch_string<const BACK: bool>(&self, slot: u32) -> Result<()> {
+        let (symbol, _) = self.slot(slot)?;
+        if symbol < self.short {
+            self.short_strings.prefetch(8 * symbol as usize);
+            return Ok(());
+        }
+        let body = self.body(symbol)?;
+        self.prefetch_slot(if BACK { body.end - 1 } else { body.start }).map(drop)
     }
 
     /// Replaces each slot by its [`end`](Grammar::end).

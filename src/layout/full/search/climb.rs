@@ -1,8 +1,10 @@
 //! Secondary occurrences: carries each primary one up through every use of its symbol to the roots.
 //!
 //! Every symbol but a root has two uses or more, so an occurrence costs O(1) steps on average.
-//! Steps are taken many at a time, so that their cache misses overlap.
+//! The uses of a short symbol are decoded from the lists, many at a time so that their cache misses
+//! overlap. Once it has reached a symbol with links, an [`Ascent`] takes it the rest of the way.
 
+use super::ascent::Ascent;
 use super::parents::{Parents, Places};
 use super::primary::Primary;
 use super::{Pattern, Searcher};
@@ -22,24 +24,32 @@ pub(crate) struct Climb<'a> {
     /// The places that are moving up, each with its symbol's number in `parents`.
     wave: Vec<(Places, u32)>,
     parents: Parents,
+    ascent: Option<Ascent<'a>>,
     /// A sound segment never uses these up.
     steps_left: u64,
 }
 
 impl Searcher {
     pub fn climb(&self, pattern: &Pattern) -> Result<Climb<'_>> {
-        let mut pending = Vec::with_capacity(32);
+        let mut climb = self.climb_from(Vec::new());
+        climb.primaries = self.primaries(pattern)?;
         if let [byte] = *pattern.bytes() {
-            pending.push(Places { symbol: byte.into(), offset: 0, copies: 1, period: 0 });
+            climb.pending.push(Places { symbol: byte.into(), offset: 0, copies: 1, period: 0 });
         }
-        Ok(Climb {
+        Ok(climb)
+    }
+
+    /// Lists every copy of some places in symbols. No byte of a text may be among them twice.
+    pub(super) fn climb_from(&self, pending: Vec<Places>) -> Climb<'_> {
+        Climb {
             searcher: self,
-            primaries: self.primaries(pattern)?,
+            primaries: Vec::new(),
             pending,
-            wave: Vec::with_capacity(32),
-            parents: Parents::new(),
-            steps_left: 2 * self.text_bytes + 2,
-        })
+            wave: Vec::new(),
+            parents: Parents::default(),
+            ascent: self.links.as_ref().map(|links| Ascent::new(links, self.texts)),
+            steps_left: 4 * self.text_bytes + 2,
+        }
     }
 }
 
@@ -51,37 +61,64 @@ impl Climb<'_> {
             #[inline(always)]
             || {
                 let before = found.len();
-                while found.len() < before + WAVE && self.start_wave()? {
-                    self.lift_wave(found)?;
+                while found.len() < before + WAVE {
+                    if let Some(ascent) = self.ascent.as_mut().filter(|ascent| !ascent.is_done()) {
+                        let steps = ascent.advance(WAVE, found)?;
+                        self.spend(steps)?;
+                    } else if self.pending.is_empty() && self.primaries.is_empty() {
+                        break;
+                    } else {
+                        self.start_wave()?;
+                        self.lift_wave(found)?;
+                    }
                 }
                 Ok(())
             },
         )
     }
 
-    /// Takes the next places and looks up their symbols. False if there are none.
     #[inline(always)]
-    fn start_wave(&mut self) -> Result<bool> {
+    fn spend(&mut self, steps: usize) -> Result<()> {
+        self.steps_left = self.steps_left.checked_sub(steps as u64).ok_or_else(|| self.searcher.uses_disagree())?;
+        Ok(())
+    }
+
+    /// Whether the ascent has taken over `places`.
+    #[inline(always)]
+    fn hand_over(&mut self, places: Places) -> Result<bool> {
+        self.ascent.as_mut().map_or(Ok(false), |ascent| ascent.adopt(places))
+    }
+
+    /// Takes the next places, and looks up the symbols of those that have no links.
+    #[inline(always)]
+    fn start_wave(&mut self) -> Result<()> {
         if self.pending.is_empty() {
-            for primary in self.primaries.drain(self.primaries.len().saturating_sub(WAVE)..) {
+            let next = self.primaries.drain(self.primaries.len().saturating_sub(WAVE)..);
+            self.pending.reserve(next.len());
+            for primary in next {
                 self.pending.push(self.searcher.places(primary)?);
             }
         }
         self.parents.forget_if_large();
-        while self.wave.len() < WAVE
+        let mut taken = 0;
+        while taken < WAVE
             && self.parents.undecoded() < GROWTH
             && let Some(places) = self.pending.pop()
         {
+            taken += 1;
+            if self.hand_over(places)? {
+                continue;
+            }
             if places.copies > 1 {
                 let offset = places.offset.wrapping_add(places.period);
                 self.pending.push(Places { offset, copies: places.copies - 1, ..places });
             }
             self.wave.push((places, self.parents.ask(self.searcher, places.symbol)?));
         }
-        self.parents.decode(self.searcher)?;
-        self.steps_left =
-            self.steps_left.checked_sub(self.wave.len() as u64).ok_or_else(|| self.searcher.uses_disagree())?;
-        Ok(!self.wave.is_empty())
+        if !self.wave.is_empty() {
+            self.parents.decode(self.searcher)?;
+        }
+        self.spend(self.wave.len())
     }
 
     #[inline(always)]
@@ -103,8 +140,8 @@ impl Climb<'_> {
         Ok(())
     }
 
-    /// The texts that hold an occurrence, in order. Each symbol is visited at most once.
-    pub fn texts(mut self) -> Result<Vec<u32>> {
+    /// Marks the texts of the segment that hold an occurrence. Each symbol is visited at most once.
+    pub fn mark_texts(mut self, holds: &mut [bool]) -> Result<()> {
         let searcher = self.searcher;
         let mut seen = vec![false; searcher.grammar.symbol_count() as usize];
         let mut is_new = |symbol: u32| seen.get_mut(symbol as usize).is_none_or(|seen| !std::mem::replace(seen, true));
@@ -112,7 +149,7 @@ impl Climb<'_> {
         let mut symbols =
             owners.chain(self.pending.iter().map(|places| Ok(places.symbol))).collect::<Result<Vec<_>>>()?;
         symbols.retain(|&symbol| is_new(symbol));
-        let (mut texts, mut numbers) = (Vec::new(), Vec::new());
+        let mut numbers = Vec::new();
         accelerated(
             #[inline(always)]
             || {
@@ -122,21 +159,23 @@ impl Climb<'_> {
                         && numbers.len() < WAVE
                         && let Some(symbol) = symbols.pop()
                     {
-                        numbers.push(self.parents.ask(searcher, symbol)?);
+                        if !self.hand_over(Places { symbol, offset: 0, copies: 1, period: 0 })? {
+                            numbers.push(self.parents.ask(searcher, symbol)?);
+                        }
                     }
                     self.parents.decode(searcher)?;
                     for (parents, roots) in numbers.drain(..).map(|number| self.parents.get(number)) {
                         symbols.extend(parents.iter().map(|above| above.symbol).filter(|&symbol| is_new(symbol)));
-                        texts.extend(roots);
+                        let roots = holds.get_mut(roots.start as usize..roots.end as usize);
+                        roots.ok_or_else(|| searcher.uses_disagree())?.fill(true);
                     }
-                    if texts.len().max(symbols.len()) as u64 > self.steps_left {
+                    if symbols.len() as u64 > self.steps_left {
                         return Err(searcher.uses_disagree());
                     }
                 }
                 Ok(())
             },
         )?;
-        texts.sort_unstable();
-        Ok(texts)
+        self.ascent.map_or(Ok(()), |ascent| ascent.mark_texts(holds))
     }
 }

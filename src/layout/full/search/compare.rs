@@ -71,16 +71,18 @@ impl Searcher {
     #[inline(always)]
     fn for_each_symbol<const BACK: bool>(&self, point: Point, mut take: impl FnMut(u32) -> Result<bool>) -> Result<()> {
         let single_copy = point.fold == if BACK { Fold::Left } else { Fold::Right };
-        let (mut slot, floor) = (point.slot.wrapping_sub(BACK.into()), self.depths.get32(point.slot)?);
+        let mut slot = point.slot.wrapping_sub(BACK.into());
+        let (mut depths, mut symbols) = (self.depths.group(point.slot)?, self.grammar.prefetch_slot(slot)?);
+        let floor = self.depths.get_near(&mut depths, point.slot)?;
         loop {
-            let (symbol, is_repeat) = self.grammar.slot(slot)?;
+            let (symbol, is_repeat) = self.grammar.slot_near(&mut symbols, slot)?;
             for _ in 0..if is_repeat && !single_copy { self.repeat(slot)?.1 } else { 1 } {
                 if !take(symbol)? {
                     return Ok(());
                 }
             }
             // The child ends at the first split that is no deeper than the point's own.
-            if self.depths.get32(if BACK { slot } else { slot + 1 })? <= floor {
+            if self.depths.get_near(&mut depths, if BACK { slot } else { slot + 1 })? <= floor {
                 return Ok(());
             }
             slot = if BACK { slot.wrapping_sub(1) } else { slot + 1 };

@@ -2,8 +2,8 @@
 
 use crate::layout::full::grammar::word_at;
 
-/// The lists are sorted by this many bytes of each string, so no prefix is longer.
-pub(super) const SORTED_BYTES: usize = 255;
+/// Forks and tries know this many bytes of each string, so no prefix is longer.
+pub(super) const FORKED_BYTES: usize = 255;
 pub(super) const PRIME: u64 = (1 << 61) - 1;
 const DIGIT: usize = 7;
 
@@ -20,7 +20,7 @@ pub(super) struct Prefixes<'a> {
     padded: &'a [u8],
     base: u64,
     /// The value of the first `i` whole digits, for `i` up to `known`.
-    whole: [u64; SORTED_BYTES / DIGIT + 1],
+    whole: [u64; FORKED_BYTES / DIGIT + 1],
     known: usize,
 }
 

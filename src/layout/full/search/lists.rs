@@ -4,16 +4,23 @@
 //! forks either prove that no string matches or lead to one that matches further. The answer rests
 //! on those comparisons alone, whatever the trie said.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::Searcher;
-use super::fingerprint::SORTED_BYTES;
+use super::fingerprint::FORKED_BYTES;
 use super::forks::Forks;
 use super::pattern::Part;
 use super::searcher::Point;
 use super::trie::Trie;
 use crate::error::Result;
 use crate::layout::full::grammar::Matcher;
+use crate::succinct::partition_point;
+
+/// Whether neither part is likely to be rare, so that both lists should be searched together.
+pub(super) fn are_short(left: Part, right: Part) -> bool {
+    left.len.max(right.len) <= 16
+}
 
 /// What searches one of the two lists.
 pub(super) struct List {
@@ -27,6 +34,11 @@ impl List {
     fn candidates(&self, part: Part) -> Result<(u32, [Range<u32>; 2])> {
         let samples = self.trie.hint(part.padded, part.len)?;
         let fork = |sample: u32| (sample << self.trie.sample_bits).min(self.forks.len.saturating_sub(1));
+        if samples.len() > 1 {
+            // A prefix of several samples is common, and so very likely the one that is wanted.
+            self.forks.prefetch(fork(samples.start));
+            return Ok((fork(samples.start), [0..0, 0..0]));
+        }
         // The forks from the sample before the hinted ones to the first of them, and after the last.
         let first = fork(samples.start.saturating_sub(1));
         let after = if samples.is_empty() { 0..0 } else { fork(samples.end - 1) + 1..fork(samples.end) + 1 };
@@ -37,7 +49,7 @@ impl List {
 }
 
 /// A fork that may start with a part, its first rank, and the point there.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Guess {
     fork: u32,
     rank: u32,
@@ -54,37 +66,84 @@ impl Searcher {
     #[inline(always)]
     fn at_fork<const BACK: bool>(&self, fork: u32) -> Result<Guess> {
         let rank = self.list::<BACK>().forks.rank(fork)?;
-        Ok(Guess { fork, rank, point: self.point(if BACK { self.grid.get(rank)? } else { rank })? })
+        Ok(Guess { fork, rank, point: self.point_at::<BACK>(rank)? })
     }
 
-    /// The first guesses for the left part and the right one. The two searches take their steps in
-    /// turn, so that their cache misses overlap. There must be a point.
     #[inline(always)]
-    pub(super) fn guess_both(&self, left: Part, right: Part) -> Result<[Guess; 2]> {
-        let (left, right) = (left.at_most(SORTED_BYTES), right.at_most(SORTED_BYTES));
-        let (lefts, rights) = (self.left.candidates(left)?, self.right.candidates(right)?);
-        let left_fork = self.left.forks.guess(lefts.0, lefts.1, left)?;
-        self.left.forks.prefetch_rank(left_fork)?;
-        let right_fork = self.right.forks.guess(rights.0, rights.1, right)?;
-        self.right.forks.prefetch_rank(right_fork)?;
-        let (left_rank, right_rank) = (self.left.forks.rank(left_fork)?, self.right.forks.rank(right_fork)?);
-        self.points.prefetch(right_rank)?;
-        let left_place = self.grid.get(left_rank)?;
-        self.points.prefetch(left_place)?;
-        let right_point = self.point(right_rank)?;
-        self.prefetch_child(right_point.slot)?;
-        let left_point = self.point(left_place)?;
-        self.prefetch_child(left_point.slot)?;
-        Ok([
-            Guess { fork: left_fork, rank: left_rank, point: left_point },
-            Guess { fork: right_fork, rank: right_rank, point: right_point },
-        ])
+    fn point_at<const BACK: bool>(&self, rank: u32) -> Result<Point> {
+        self.point(if BACK { self.grid.get(rank)? } else { rank })
+    }
+
+    /// The first guesses for the left part and the right one of up to `N` splits with short parts. The
+    /// searches take their steps in turn, so that their cache misses overlap. There must be a point.
+    #[inline(always)]
+    pub(super) fn guess_all<const N: usize>(&self, splits: &[(Part, Part)]) -> Result<[[Guess; 2]; N]> {
+        let mut candidates: [[(u32, [Range<u32>; 2]); 2]; N] = std::array::from_fn(|_| Default::default());
+        for (&(left, right), candidates) in splits.iter().zip(&mut candidates) {
+            *candidates = [self.left.candidates(left)?, self.right.candidates(right)?];
+        }
+        let mut all = [[Guess::default(); 2]; N];
+        let guesses = &mut all[..splits.len()];
+        for ((&(left_part, right_part), [lefts, rights]), [left, right]) in
+            splits.iter().zip(candidates).zip(&mut *guesses)
+        {
+            left.fork = self.left.forks.guess(lefts.0, lefts.1, left_part)?;
+            self.left.forks.prefetch_rank(left.fork)?;
+            right.fork = self.right.forks.guess(rights.0, rights.1, right_part)?;
+            self.right.forks.prefetch_rank(right.fork)?;
+        }
+        for [left, right] in &mut *guesses {
+            (left.rank, right.rank) = (self.left.forks.rank(left.fork)?, self.right.forks.rank(right.fork)?);
+            self.points.prefetch(right.rank)?;
+        }
+        let mut places = [0; N];
+        guesses.iter().zip(&mut places).for_each(|([left, _], place)| *place = left.rank);
+        self.grid.get_all(&mut places[..splits.len()])?;
+        for ([_, right], &place) in guesses.iter_mut().zip(&places) {
+            self.points.prefetch(place)?;
+            right.point = self.point(right.rank)?;
+            self.prefetch_child(right.point.slot)?;
+        }
+        for ([left, _], place) in guesses.iter_mut().zip(places) {
+            left.point = self.point(place)?;
+            self.prefetch_child(left.point.slot)?;
+        }
+        for [left, right] in guesses.iter().filter(|_| N > 1) {
+            self.grammar.prefetch_string::<true>(left.point.slot.wrapping_sub(1))?;
+            self.grammar.prefetch_string::<false>(right.point.slot)?;
+        }
+        Ok(all)
     }
 
     #[inline(always)]
     fn prefetch_child(&self, slot: u32) -> Result<()> {
         self.depths.prefetch(slot)?;
-        self.grammar.prefetch_slot(slot)
+        self.grammar.prefetch_slot(slot).map(drop)
+    }
+
+    /// Narrows the `ranks` of the strings that start with 255 bytes of `part` to those that start with all of
+    /// it, by bisection. The list must be in order that far. The matcher knows most symbols after one look.
+    #[inline(never)]
+    pub(super) fn narrow<const BACK: bool>(
+        &self,
+        ranks: Range<u32>,
+        part: Part,
+        matcher: &mut Matcher,
+    ) -> Result<Range<u32>> {
+        let mut side = |rank| self.compare::<BACK>(self.point_at::<BACK>(rank)?, part, matcher).map(|(_, side)| side);
+        let Range { mut start, mut end } = ranks;
+        while start < end {
+            let middle = start + (end - start) / 2;
+            match side(middle)? {
+                Ordering::Less => start = middle + 1,
+                Ordering::Greater => end = middle,
+                Ordering::Equal => {
+                    let start = partition_point(start..middle, |rank| Ok(side(rank)?.is_lt()))?;
+                    return Ok(start..partition_point(middle + 1..end, |rank| Ok(side(rank)?.is_eq()))?);
+                }
+            }
+        }
+        Ok(0..0)
     }
 
     /// The ranks of the strings that start with `part`, or with its first 255 bytes. There must be a point.
@@ -95,7 +154,7 @@ impl Searcher {
         guess: Option<Guess>,
         matcher: &mut Matcher,
     ) -> Result<Range<u32>> {
-        let (part, list) = (part.at_most(SORTED_BYTES), self.list::<BACK>());
+        let (part, list) = (part.at_most(FORKED_BYTES), self.list::<BACK>());
         let forks = &list.forks;
         let mut guess = match guess {
             Some(guess) => guess,
@@ -105,7 +164,7 @@ impl Searcher {
             }
         };
         // Every second round at least matches one byte more.
-        for _ in 0..=2 * SORTED_BYTES {
+        for _ in 0..=2 * FORKED_BYTES {
             let Guess { fork, rank, point } = guess;
             let (matched, side) = self.compare::<BACK>(point, part, matcher)?;
             if side.is_eq() {

@@ -5,19 +5,26 @@
 //! Two sorted lists and the grid between them find those. The other, *secondary* occurrences
 //! follow from where each symbol is used.
 
+mod ascent;
+mod children;
 mod climb;
 mod compare;
+mod count;
 mod fingerprint;
 mod forks;
+mod links;
 mod lists;
 mod parents;
 mod pattern;
 mod periodic;
+mod point_counts;
 mod primary;
 mod searcher;
 mod sort;
 mod trie;
+mod write;
 
 pub(crate) use climb::Climb;
 pub(crate) use pattern::Pattern;
-pub(crate) use searcher::{Searcher, TextRoots, Tuning, write};
+pub(crate) use searcher::Searcher;
+pub(crate) use write::{Shortcuts, TextRoots, Tuning, write};

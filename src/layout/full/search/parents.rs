@@ -30,6 +30,7 @@ struct Known {
     texts: Range<u32>,
 }
 
+#[derive(Default)]
 pub(super) struct Parents {
     numbers: FxHashMap<u32, u32>,
     known: Vec<Known>,
@@ -52,19 +53,6 @@ impl Searcher {
 }
 
 impl Parents {
-    pub fn new() -> Parents {
-        Parents {
-            numbers: FxHashMap::with_capacity_and_hasher(100, Default::default()),
-            known: Vec::with_capacity(32),
-            places: Vec::with_capacity(64),
-            decoded: 0,
-            promised: 0,
-            lefts: Vec::with_capacity(64),
-            points: Vec::with_capacity(64),
-            offsets: Vec::with_capacity(64),
-        }
-    }
-
     pub fn forget(&mut self) {
         self.numbers.clear();
         self.known.clear();
@@ -138,7 +126,9 @@ impl Parents {
                 if symbol <= known.symbol {
                     return Err(searcher.uses_disagree());
                 }
-                searcher.uses.prefetch(symbol.wrapping_mul(2))?;
+                if symbol < searcher.uses.len() / 2 {
+                    searcher.uses.prefetch(2 * symbol)?;
+                }
                 self.places.push(Places { symbol, offset, copies, period });
             }
         }

@@ -37,13 +37,12 @@ impl Searcher {
         out: &mut Vec<Primary>,
     ) -> Result<()> {
         let levels = self.plain_levels as usize;
-        let mut points = Vec::new();
         for (fold, near, far) in [(Fold::Left, left, right), (Fold::Right, right, left)] {
             for (period, extent) in powers(far.bytes(), near.len, levels) {
                 let power = far.at_most(levels * period);
                 let (left_part, right_part) = if fold == Fold::Left { (near, power) } else { (power, near) };
-                self.matching_points(left_part, right_part, matcher, &mut points)?;
-                for &point in points.iter().filter(|point| point.fold == fold) {
+                let ranks = self.matching_ranks(left_part, right_part, None, matcher)?;
+                for point in self.points_at(ranks)?.filter(|point| point.fold == fold) {
                     let (stored_period, copies) = self.repeat_of(point)?;
                     if stored_period as usize != period {
                         continue;

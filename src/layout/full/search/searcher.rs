@@ -1,132 +1,35 @@
-//! The search sections of a segment: how they are built, and access to single entries.
+//! The search sections of a segment, and access to single entries.
 
 use std::ops::Range;
-
-use super::forks::Forks;
-use super::lists::List;
-use super::sort::sorted_list;
-use super::trie::{self, Trie};
-use crate::catalog::MAX_TEXT;
-use crate::container::{Kind, Sink, Source};
-use crate::error::Result;
-use crate::layout::full::grammar::{Flat, Grammar, TERMINALS};
-use crate::succinct::{Packed, RankedBits, Wavelet, bit_width, low_mask};
 use std::sync::Arc;
 
-/// Choices that a reader learns from the file. Tests change them to reach rare paths.
-#[derive(Clone, Copy)]
-pub(crate) struct Tuning {
-    /// The base of the fingerprints.
-    pub base: u64,
-    pub sample_bits: u32,
-    /// The most bits of a grid value that lie under the wavelet levels.
-    pub low_bits: u32,
-}
-
-impl Default for Tuning {
-    fn default() -> Tuning {
-        Tuning { base: 0x13c6_ef37_2fe9_4f83, sample_bits: 6, low_bits: 16 }
-    }
-}
-
-/// One text of a segment.
-#[derive(Clone, Copy)]
-pub(crate) struct TextRoots {
-    pub root: u32,
-    /// The root of the text's last bytes, if those belong to the next piece.
-    pub overlap: Option<u32>,
-    /// How many pieces have this text.
-    pub weight: u32,
-}
+use super::fingerprint::FORKED_BYTES;
+use super::forks::Forks;
+use super::links::Links;
+use super::lists::List;
+use super::point_counts::PointCounts;
+use super::trie::Trie;
+use super::{Shortcuts, Tuning};
+use crate::catalog::MAX_TEXT;
+use crate::container::{Kind, Source};
+use crate::error::Result;
+use crate::layout::full::grammar::{Grammar, TERMINALS};
+use crate::succinct::{Packed, RankedBits, Wavelet, bit_width, low_mask};
 
 /// Which child of a point is a repeat. Its string in the lists is then a single copy.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Fold {
+    #[default]
     None = 0,
     Left = 1,
     Right = 2,
 }
 
 /// The tree node that splits just before `slot`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Point {
     pub slot: u32,
     pub fold: Fold,
-}
-
-/// Builds the sections. `texts` are ordered by root.
-pub(crate) fn write(flat: &Flat, texts: &[TextRoots], tuning: Tuning, sink: &mut Sink) -> Result<()> {
-    write_roots(flat, texts, sink)?;
-    let slots = &flat.slots;
-    sink(Kind::Owners, RankedBits::build(slots.len(), |slot| slots[slot].depth == 0).region)?;
-    sink(Kind::Counts, Packed::build(counts(flat, texts)).region)?;
-
-    let mut right = sorted_list::<false>(flat, tuning.sample_bits);
-    let right_trie = trie::build(&std::mem::take(&mut right.samples), tuning.base, tuning.sample_bits);
-    let left = sorted_list::<true>(flat, tuning.sample_bits);
-    let rank_bits = bit_width(right.slots.len() as u64);
-    let lists = || {
-        let uses = left.uses.iter().zip(&right.uses).flat_map(|(left, right)| [left, right]);
-        let uses = Packed::build(uses.map(|&(start, count)| u64::from(count) << rank_bits | u64::from(start)));
-        let slot_bits = bit_width(slots.len() as u64);
-        let points = right.slots.iter().map(|&slot| {
-            let [before, here, after] = [slot - 1, slot, slot + 1].map(|slot| slots[slot as usize]);
-            let fold = match () {
-                () if before.is_repeat() && before.depth < here.depth => Fold::Left,
-                () if here.is_repeat() && after.depth < here.depth => Fold::Right,
-                () => Fold::None,
-            };
-            (fold as u64) << slot_bits | u64::from(slot)
-        });
-        (uses, Packed::build(points), trie::build(&left.samples, tuning.base, tuning.sample_bits))
-    };
-    let grid = || {
-        let mut right_ranks = vec![0; slots.len()];
-        right.slots.iter().zip(0..).for_each(|(&slot, rank)| right_ranks[slot as usize] = rank);
-        let mut ranks = left.slots;
-        ranks.iter_mut().for_each(|slot| *slot = right_ranks[*slot as usize]);
-        drop(right_ranks);
-        Wavelet::build(ranks, tuning.low_bits)
-    };
-    let ((uses, points, left_trie), grid) = rayon::join(lists, grid);
-    sink(Kind::Uses, uses.region)?;
-    sink(Kind::Points, points.region)?;
-    sink(Kind::Grid, grid?.region)?;
-    sink(Kind::RightForks, right.forks)?;
-    sink(Kind::LeftForks, left.forks)?;
-    sink(Kind::RightTrie, right_trie)?;
-    sink(Kind::LeftTrie, left_trie)
-}
-
-fn write_roots(flat: &Flat, texts: &[TextRoots], sink: &mut Sink) -> Result<()> {
-    let symbols = texts.iter().flat_map(|text| [text.root].into_iter().chain(text.overlap));
-    let bytes = symbols.map(|symbol| u64::from(flat.lens[symbol as usize])).sum();
-    sink(Kind::Roots, Packed::with_scalars([bytes, 0, 0], texts.iter().map(|text| text.root)).region)?;
-    let overlaps = texts.iter().map(|text| text.overlap.map_or(0, |root| root + 1));
-    sink(Kind::OverlapRoots, Packed::build(overlaps).region)?;
-    let mut is_root = vec![false; flat.symbols() as usize];
-    let firsts =
-        texts.iter().zip(0u32..).filter(|(text, _)| !std::mem::replace(&mut is_root[text.root as usize], true));
-    let starts = Packed::build(firsts.map(|(_, at)| at).chain([texts.len() as u32]));
-    sink(Kind::RootMarks, RankedBits::build(is_root.len(), |symbol| is_root[symbol]).region)?;
-    sink(Kind::RootStarts, starts.region)
-}
-
-/// How often each symbol is a node of a document, zigzag coded. An overlap is indexed twice and
-/// so counts negatively, which can leave a symbol below zero.
-fn counts(flat: &Flat, texts: &[TextRoots]) -> impl Iterator<Item = u64> {
-    let mut counts = vec![0i64; flat.symbols() as usize];
-    for text in texts {
-        counts[text.root as usize] += i64::from(text.weight);
-        text.overlap.into_iter().for_each(|root| counts[root as usize] -= i64::from(text.weight));
-    }
-    for symbol in (TERMINALS..flat.symbols()).rev() {
-        let count = counts[symbol as usize];
-        for slot in flat.body(symbol) {
-            counts[flat.slots[slot].symbol() as usize] += count * i64::from(flat.copies(slot));
-        }
-    }
-    counts.into_iter().map(|count| (count << 1 ^ count >> 63) as u64)
 }
 
 #[inline(always)]
@@ -149,8 +52,11 @@ pub(crate) struct Searcher {
     root_starts: Packed,
     /// The length of all texts and overlaps, which bounds the occurrences of any pattern.
     pub(super) text_bytes: u64,
-    texts: u32,
+    pub(super) texts: u32,
     pub(super) plain_levels: u32,
+    shortcuts: Option<Shortcuts>,
+    pub(super) links: Option<Links>,
+    pub(super) point_counts: PointCounts,
 }
 
 impl Searcher {
@@ -160,7 +66,15 @@ impl Searcher {
             Ok(List { trie: Trie::open(source(trie)?)?, forks: Forks::open(source(forks)?)? })
         };
         let (roots, depths) = (packed(Kind::Roots)?, packed(Kind::Depths)?);
+        let links = Links::open(source)?;
+        let shortcuts = links.as_ref().map(|links| {
+            let [linked_len, ordered_bytes] = links.scalars();
+            Shortcuts::new(linked_len, ordered_bytes).ok_or_else(|| links.disagree())
+        });
         Ok(Searcher {
+            shortcuts: shortcuts.transpose()?,
+            links,
+            point_counts: PointCounts::open(source(Kind::PointCounts)?)?,
             grammar,
             slot_bits: bit_width(depths.len().into()),
             depths,
@@ -181,7 +95,14 @@ impl Searcher {
 
     /// The choices that this segment was built with.
     pub fn tuning(&self) -> Tuning {
-        Tuning { base: self.right.trie.base, sample_bits: self.right.trie.sample_bits, low_bits: self.grid.low_bits }
+        let Trie { base, sample_bits, .. } = self.right.trie;
+        Tuning { base, sample_bits, low_bits: self.grid.low_bits, shortcuts: self.shortcuts }
+    }
+
+    /// The lists are in order by this many bytes of each string.
+    #[inline(always)]
+    pub(super) fn ordered_bytes(&self) -> usize {
+        self.shortcuts.map_or(FORKED_BYTES, |shortcuts| shortcuts.ordered_bytes as usize)
     }
 
     #[inline(always)]
@@ -218,7 +139,7 @@ impl Searcher {
     }
 
     /// The left ranks of the points that have `symbol` as left child, and the right ranks of
-    /// those that have it as right child.
+    /// those that have it as right child. A symbol that has links has neither.
     #[inline(always)]
     pub(super) fn uses_of(&self, symbol: u32) -> Result<[Range<u32>; 2]> {
         let (left, right) = self.uses.pair(symbol.wrapping_mul(2))?;

@@ -1,4 +1,4 @@
-//! A z-fast trie (Belazzougui et al.) over every 64th string of a sorted list.
+//! A z-fast trie (Belazzougui et al.) over every 32nd string of a sorted list.
 //!
 //! It finds the deepest branching node above a pattern in O(lg m) hash probes, and from that
 //! node's edges the samples beside the pattern. The answer is a hint that the caller checks, so a
@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::fingerprint::{PRIME, Prefixes, SORTED_BYTES};
+use super::fingerprint::{FORKED_BYTES, PRIME, Prefixes};
 use crate::container::Region;
 use crate::error::Result;
 use crate::lyndon::common_prefix;
@@ -112,7 +112,11 @@ impl Trie {
     #[inline(always)]
     pub fn hint(&self, padded: &[u8], len: usize) -> Result<Range<u32>> {
         let mut prefixes = Prefixes::new(padded, self.base);
-        let (mut deepest, mut low, mut high) = (self.root, 0, len.min(SORTED_BYTES) - 1);
+        let (mut deepest, mut low, mut high) = (self.root, 0, len.min(FORKED_BYTES) - 1);
+        // Most searches fail at the longer of these, and so ask for one after another.
+        for handle in [4, 8, 16, 32].into_iter().take_while(|&handle| handle <= high && high >= 16) {
+            self.region.prefetch(8 * home(prefixes.of(handle), self.cells));
+        }
         'search: while low < high {
             let handle = fattest(low, high);
             let home = home(prefixes.of(handle), self.cells);
