@@ -47,7 +47,7 @@ impl Index {
 
     /// `count`, and the occurrences that run past an overlap.
     fn with_seams(&self, pattern: &Pattern, count: u64) -> Result<u64> {
-        Ok(count.saturating_add(Seams::new(self, pattern.bytes()).map_or(Ok(0), |mut seams| seams.count())?))
+        Ok(count.saturating_add(Seams::new(self, pattern.bytes())?.map_or(Ok(0), Seams::count)?))
     }
 
     /// The occurrences of `pattern`, in no particular order. They are found as they are asked for.
@@ -69,7 +69,7 @@ impl Index {
         Ok(Occurrences {
             index: self,
             uses: self.uses()?,
-            seams: Seams::new(self, pattern.bytes()).map(Box::new),
+            seams: Seams::new(self, pattern.bytes())?.map(Box::new),
             hits: Some(self.texts().hits(pattern, self.threads)),
             current: (0..0, 0),
             next_seam: 0,
@@ -85,7 +85,7 @@ impl Index {
     }
 
     #[inline(always)]
-    pub(super) fn occurrence(&self, uses: &TextUses, piece: u32, offset: u32) -> Result<Occurrence> {
+    pub(crate) fn occurrence(&self, uses: &TextUses, piece: u32, offset: u32) -> Result<Occurrence> {
         Ok(Occurrence {
             document: uses.document(piece)?.into(),
             offset: self.pieces().start(piece)? + u64::from(offset),
@@ -126,7 +126,7 @@ pub struct Occurrences<'a> {
     /// What is left of the uses of the last hit's text, and the hit's offset.
     current: (Range<u32>, u32),
     seams: Option<Box<Seams<'a>>>,
-    next_seam: u32,
+    next_seam: usize,
     ready: Vec<Occurrence>,
 }
 
@@ -167,9 +167,8 @@ impl Occurrences<'_> {
         }
         while let Some(seams) = &mut self.seams
             && self.ready.is_empty()
-            && self.next_seam < uses.seams.len()
+            && let Some(&piece) = seams.pieces.get(self.next_seam)
         {
-            let piece = uses.seams.get32(self.next_seam)?;
             self.next_seam += 1;
             for offset in seams.offsets(piece)? {
                 self.ready.push(index.occurrence(uses, piece, offset)?);

@@ -61,13 +61,14 @@ struct Parts {
     documents: Lazy<EntryList>,
     others: Lazy<EntryList>,
     document_cursor: Mutex<Cursor>,
+    samples: Lazy<seams::Samples>,
 }
 
 impl Index {
     pub(crate) fn new(container: Container) -> Result<Index> {
         let texts = Texts::open(container)?;
-        let (documents, others) = (Lazy::default(), Lazy::default());
-        Ok(Index { parts: Arc::new(Parts { texts, documents, others, document_cursor: Mutex::default() }), threads: 1 })
+        let (documents, others, document_cursor, samples) = Default::default();
+        Ok(Index { parts: Arc::new(Parts { texts, documents, others, document_cursor, samples }), threads: 1 })
     }
 
     /// A handle whose calls may use up to so many threads, or for zero one for each core. Without this,

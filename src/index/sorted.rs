@@ -56,8 +56,9 @@ impl Index {
 
     pub(crate) fn sorting_at_most(&self, most: u64, bytes: &[u8]) -> Result<SortedOccurrences<'_>> {
         let pattern = self.pattern(bytes)?;
-        let seams = Seams::new(self, pattern.bytes());
-        let plan = self.sorted_plan(self.pattern(bytes)?, most, seams.is_some())?.unwrap_or_else(|| {
+        let seams = Seams::new(self, pattern.bytes())?;
+        let seamed = seams.as_ref().map_or_else(Vec::new, |seams| seams.pieces.clone());
+        let plan = self.sorted_plan(self.pattern(bytes)?, most, seamed)?.unwrap_or_else(|| {
             let is_barren = vec![false; self.pieces().text_count() as usize];
             Plan::Scanned { next_piece: 0, reader: Box::new(self.reader()), is_barren, fruitless: 0 }
         });
@@ -73,11 +74,11 @@ impl Index {
     }
 
     /// None if there are more than `most` hits.
-    fn sorted_plan(&self, pattern: Pattern, most: u64, with_seams: bool) -> Result<Option<Plan>> {
+    fn sorted_plan(&self, pattern: Pattern, most: u64, seamed: Vec<u32>) -> Result<Option<Plan>> {
         if self.texts().estimate(&pattern)? > most {
             return Ok(None);
         }
-        let (uses, mut found, mut hits) = (self.uses()?, self.texts().hits(pattern, self.threads), Vec::new());
+        let (mut found, mut hits) = (self.texts().hits(pattern, self.threads), Vec::new());
         while let Some(hit) = found.next()? {
             if hits.len() as u64 == most {
                 return Ok(None);
@@ -85,19 +86,23 @@ impl Index {
             hits.push(hit);
         }
         hits.sort_unstable();
-        let mut pieces = Vec::new();
-        for text in hits.chunk_by(|a, b| a.text == b.text).map(|run| run[0].text) {
+        let pieces = self.pieces_to_visit(hits.iter().map(|hit| hit.text), seamed)?;
+        Ok(Some(Plan::Sorted { hits, pieces }))
+    }
+
+    /// The pieces that have one of the sorted `texts`, and `others`, last first.
+    pub(crate) fn pieces_to_visit(&self, texts: impl Iterator<Item = u32>, others: Vec<u32>) -> Result<Vec<u32>> {
+        let (uses, mut pieces, mut previous) = (self.uses()?, Vec::new(), None);
+        for text in texts.filter(|&text| previous.replace(text) != Some(text)) {
             uses.of_text(text)?.try_for_each(|text_use| uses.piece(text_use).map(|piece| pieces.push(piece)))?;
             if pieces.len() > self.pieces().piece_count() as usize {
                 return Err(self.pieces().disagree());
             }
         }
-        if with_seams {
-            uses.seams.iter().try_for_each(|piece| piece.map(|piece| pieces.push(piece as u32)))?;
-        }
+        pieces.extend(others);
         pieces.sort_unstable_by(|a, b| b.cmp(a));
         pieces.dedup();
-        Ok(Some(Plan::Sorted { hits, pieces }))
+        Ok(pieces)
     }
 
     /// Marks the texts in which `pattern` cannot occur.

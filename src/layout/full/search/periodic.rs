@@ -83,6 +83,8 @@ fn powers(text: &[u8], least: usize, levels: usize) -> impl Iterator<Item = (usi
     let most = text.len() / levels;
     let octaves = std::iter::successors(Some(least), |low| Some(2 * low)).take_while(move |&low| low <= most);
     octaves.filter_map(move |low| {
+        // Making a finder takes far longer than this, which settles most octaves.
+        text[low..].windows(3).take(low).find(|&bytes| bytes == &text[..3])?;
         // Were there two shifts below `2 * low` that repeat this much, neither would be primitive.
         let period = low + memmem::find(&text[low..text.len().min(5 * low - 1)], &text[..3 * low])?;
         let extent = period + common_prefix(text, &text[period..]);
