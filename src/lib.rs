@@ -56,6 +56,8 @@ mod index;
 
 mod fasta;
 
+mod matches;
+
 mod build;
 
 mod input;
@@ -82,6 +84,7 @@ pub use fasta::reverse_complement;
 pub use index::{Entries, Index, IndexedPath, Info, Occurrence, Occurrences, Reader, SectionSize, SortedOccurrences};
 pub use layout::Layout;
 pub use layout::full::grammar::{Rule, Slp, SlpSizes, Symbol};
+pub use matches::{Match, MatchOptions, Matches};
 pub use pack::{Pack, PackContents};
 
 #[cfg(doctest)]

@@ -10,6 +10,7 @@ pub(crate) struct Limit {
 }
 
 pub(crate) const PATTERN: Limit = Limit { what: "the pattern's length in bytes", max: 1 << 28 };
+pub(crate) const NEAR_PATTERN: Limit = Limit { what: "the length of a pattern with mismatches or codes", max: 1 << 16 };
 pub(crate) const NAME: Limit = Limit { what: "the length of a name or link target in bytes", max: 65_535 };
 pub(crate) const ENTRIES: Limit = Limit { what: "the number of entries", max: 1 << 27 };
 pub(crate) const PIECES: Limit = Limit { what: "the number of document pieces", max: 1 << 28 };

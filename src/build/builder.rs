@@ -235,6 +235,8 @@ impl Builder {
                 && Planned { pieces: new.pieces.clone(), origin: new.origin, ..old } == new
         });
         self.has_changes |= !is_unchanged;
+        let is_read_link = new.kind == EntryKind::Symlink && new.origin != 0;
+        self.summary.unfollowed += u64::from(is_read_link && self.options.fasta && !self.options.reading.follow_links);
         if new.kind.is_document() {
             *if is_unchanged { &mut self.summary.unchanged } else { &mut self.summary.added } += 1;
         }

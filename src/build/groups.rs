@@ -21,7 +21,7 @@ const WAITING_ENTRY_BYTES: u64 = 220;
 /// The note of a record, and the name of its file.
 fn as_record<'a>(name: &'a [u8], planned: &'a Planned) -> Option<(Note<'a>, &'a [u8])> {
     let note = Note::decode(&planned.extra).filter(|_| planned.kind == EntryKind::Record)?;
-    Some((note, id::file_name(name, note.id())?))
+    Some((note, id::file_name(name, note.header)?))
 }
 
 /// What is left of a FASTA file.

@@ -35,6 +35,8 @@ pub struct Summary {
     /// The documents that look like FASTA and were read as plain text, for want of
     /// [`fasta`](crate::BuildOptions::fasta).
     pub fasta_like: u64,
+    /// The symbolic links that a [FASTA](crate::BuildOptions::fasta) build recorded as links, and so read no records from.
+    pub unfollowed: u64,
     /// The notices that [`Builder::take_notices`](crate::Builder::take_notices) has not taken.
     pub notices: Vec<Notice>,
     /// The origins and names of the files that have been read as parts of a split archive.
@@ -123,6 +125,15 @@ pub enum NoticeKind {
     OtherName(Vec<u8>),
     /// The index has no options on record for it, so a sync read it with the given ones alone.
     NoRecordedOptions,
+    /// It is a FASTA file from a pipe, and replaced one of its name that had so many other records.
+    PipeReplaced(u64),
+    /// It is a FASTA file with a byte in a sequence that is no letter. Such bytes were indexed as letters are.
+    OddSequence {
+        /// The first such byte.
+        byte: u8,
+        /// Its line, from 1.
+        line: u64,
+    },
 }
 
 impl Notice {
@@ -169,6 +180,13 @@ impl fmt::Display for Notice {
             NoticeKind::OtherName(other) => {
                 let other = if other.is_empty() { ".".into() } else { escape_name(other) };
                 return write!(f, "the index has this under '{other}' too, so its files count twice; give the path as it was given before");
+            }
+            NoticeKind::PipeReplaced(records) => {
+                return write!(f, "it replaces what was piped in under this name before, and {records} of those records are removed; give each batch its own --stdin-name to keep all");
+            }
+            NoticeKind::OddSequence { byte, line } => {
+                let cause = if *byte == b'>' { "; a header needs a line of its own" } else { "" };
+                return write!(f, "line {line}: '{}' is no letter, and is indexed as part of the sequence{cause}", byte.escape_ascii());
             }
             NoticeKind::NoRecordedOptions => "the index is too old to record how this was read, so only the given flags apply",
         })

@@ -18,7 +18,7 @@ Examples:
   lyndex count SECRET_KEY releases.ldx
   lyndex count --hex 7f454c46 releases.ldx
   lyndex count -f patterns.txt 2025.ldx 2026.ldx
-  lyndex count --both-strands -f primers.fa genomes.ldx")]
+  lyndex count --both-strands --mismatches 2 -f primers.csv genomes.ldx")]
 pub struct Args {
     #[command(flatten)]
     patterns: PatternFlags,
@@ -32,11 +32,10 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let globs = args.globs.compile()?;
-    let collection = Collection::open(&args.patterns.indexes()?, &globs, args.threads.count())?;
+    let collection = Collection::open(&args.patterns.indexes()?, &args.globs, args.threads.count())?;
     let queries = args.patterns.queries(&collection)?;
     collection.warn_of_utf16()?;
-    let count = || collection.count_each(&queries);
+    let count = || collection.count_each(&queries, args.patterns.options());
     let counts =
         if !collection.is_partial() || queries.len() < MANY { count() } else { args.threads.pool()?.install(count) };
     let (counts, mut out) = (counts?, output::stdout());
@@ -54,5 +53,9 @@ pub fn run(args: Args) -> Outcome {
         }
     }
     out.flush()?;
-    Ok(Status::of_search(counts.iter().any(|&count| count > 0)))
+    let has_found = counts.iter().any(|&count| count > 0);
+    if !has_found {
+        collection.explain_nothing(&queries, args.patterns.options())?;
+    }
+    Ok(Status::of_search(has_found))
 }

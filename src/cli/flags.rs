@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use lyndex::{BuildOptions, Globs, Layout};
+use lyndex::{BuildOptions, Globs, Index, Layout};
 
 use crate::outcome::{Failure, Outcome};
 
@@ -22,6 +22,30 @@ impl GlobFlags {
     pub fn compile(&self) -> Outcome<Globs> {
         Ok(if self.globs.is_empty() { Globs::default() } else { Globs::new(&self.globs)? })
     }
+
+    /// As [`compile`](GlobFlags::compile), for the entries of `index`.
+    pub fn compile_for(&self, index: &Index) -> Outcome<Globs> {
+        Ok(GlobFlags { globs: globs_for(&self.globs, index)? }.compile()?.inherited(index.is_fasta()))
+    }
+}
+
+/// A slash ties a glob to the top of the names, but the ID of a record may hold slashes. So in a FASTA
+/// index, such a glob that matches nothing from the top is matched at any depth.
+pub fn globs_for(globs: &[String], index: &Index) -> Outcome<Vec<String>> {
+    let adapt = |glob: &String| {
+        let (sign, rest) = glob.split_at(usize::from(glob.starts_with('!')));
+        if !index.is_fasta() || rest.starts_with(['/', '!']) || !rest.trim_end_matches('/').contains('/') {
+            return Ok(glob.clone());
+        }
+        let alone = Globs::new([rest])?.inherited(true);
+        for entry in index.documents()? {
+            if alone.admits(entry?.name()) {
+                return Ok(glob.clone());
+            }
+        }
+        Ok(format!("{sign}**/{rest}"))
+    };
+    globs.iter().map(adapt).collect()
 }
 
 #[derive(clap::Args)]

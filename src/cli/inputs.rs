@@ -187,6 +187,10 @@ pub fn advise(summary: &Summary) {
         let files = counted(summary.unopened_packages, "file");
         warn(format_args!("{files} kept whole in a format that -z does not open; use -zz to look inside"));
     }
+    if summary.unfollowed > 0 {
+        let links = counted(summary.unfollowed, "symbolic link");
+        warn(format_args!("{links} not followed, so no records were read there; use -L to follow links"));
+    }
     if summary.fasta_like > 0 {
         let files = counted(summary.fasta_like, "file");
         warn(format_args!("{files} looked like FASTA; use --fasta to match across line wraps and letter case"));

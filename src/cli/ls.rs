@@ -95,7 +95,7 @@ pub fn run(args: Args) -> Outcome {
             let paths = if globs.is_empty() { Vec::new() } else { index.paths()? };
             let is_whole = place.inside.is_empty() && !args.all;
             let entries = if is_whole { index.documents()? } else { index.entries_under(&place.inside)? };
-            list(entries, &place, place.spare(globs, &paths).inherited(index.is_fasta()), &args)
+            list(entries, &place, place.spare(args.globs.compile_for(&index)?, &paths), &args)
         }
         Opened::Pack(pack) => {
             let contents = pack.contents()?;

@@ -12,6 +12,7 @@ mod flags;
 mod grammar;
 mod grep;
 mod heap;
+mod hits;
 mod info;
 mod inputs;
 mod locate;

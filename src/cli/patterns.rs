@@ -1,6 +1,7 @@
 //! The patterns of `count` and `locate`: one from the command line, or a file of them.
 
-mod sequences;
+pub mod sequences;
+mod table;
 
 use std::ffi::OsString;
 use std::io::{self, Read};
@@ -8,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use bstr::ByteSlice;
 use encoding_rs::{Encoding, UTF_8};
+use lyndex::MatchOptions;
 use serde_json::{Map, Value};
 
 use crate::collection::Collection;
@@ -27,7 +29,8 @@ pub struct PatternFlags {
     /// Put -- before a string that starts with a dash
     #[arg(value_name = "PATTERN|INDEX", required = true, value_hint = clap::ValueHint::AnyPath)]
     operands: Vec<OsString>,
-    /// Read the patterns from FILE, one a line, or for a FASTA index also as FASTA or FASTQ; - is standard input
+    /// Read the patterns from FILE, one a line, or for a FASTA index also as FASTA, FASTQ or a table of names and
+    /// sequences; - is standard input
     #[arg(short, long, value_name = "FILE")]
     file: Option<PathBuf>,
     /// Read patterns as hexadecimal, so that they can hold any byte
@@ -36,6 +39,12 @@ pub struct PatternFlags {
     /// Find the reverse complement too, in a FASTA index
     #[arg(long)]
     pub both_strands: bool,
+    /// Allow up to K bytes to differ, with none inserted or left out
+    #[arg(long, value_name = "K")]
+    pub mismatches: Option<u32>,
+    /// Read patterns as IUPAC codes, in a FASTA index: N is any base, R is A or G, and T and U are alike
+    #[arg(long)]
+    iupac: bool,
 }
 
 /// What tells one query's results from another's.
@@ -44,7 +53,7 @@ pub enum Label {
     None,
     /// Its line in the file of patterns, from 1.
     Line(u64),
-    /// Its ID in a FASTA or FASTQ file.
+    /// Its ID in a FASTA or FASTQ file, or its name in a table.
     Id(Vec<u8>),
 }
 
@@ -62,15 +71,21 @@ impl Label {
 }
 
 pub struct Query {
+    /// Only a query with an ID may be empty, as a trimmed read is. It matches nothing.
     pub bytes: Vec<u8>,
-    /// Its reverse complement, if both strands are searched.
-    pub reverse: Option<Vec<u8>>,
     pub label: Label,
 }
 
+impl Query {
+    /// Those of `queries` that are searched for.
+    pub fn patterns(queries: &[Query]) -> impl Iterator<Item = &[u8]> {
+        queries.iter().map(|query| &query.bytes[..]).filter(|bytes| !bytes.is_empty())
+    }
+}
+
 /// A pattern as a file has it, and the line where it starts.
-struct Written {
-    text: Vec<u8>,
+pub struct Written {
+    pub text: Vec<u8>,
     line: u64,
     id: Option<Vec<u8>>,
 }
@@ -80,18 +95,33 @@ impl PatternFlags {
         Ok(operands::split(&self.operands, self.file.is_none())?.1)
     }
 
+    pub fn options(&self) -> MatchOptions {
+        MatchOptions::default()
+            .mismatches(self.mismatches.unwrap_or(0))
+            .iupac(self.iupac)
+            .both_strands(self.both_strands)
+    }
+
     /// Every pattern. All are checked before any is answered.
     pub fn queries(&self, collection: &Collection) -> Outcome<Vec<Query>> {
-        if self.both_strands {
-            collection.expect_fasta("--both-strands")?;
+        for (flag, _) in [("--both-strands", self.both_strands), ("--iupac", self.iupac)].iter().filter(|flag| flag.1) {
+            collection.expect_fasta(flag)?;
         }
         let Some(path) = &self.file else {
-            return Ok(vec![self.query(self.operands[0].as_encoded_bytes(), Label::None).map_err(Failure::new)?]);
+            let mut text = self.operands[0].as_encoded_bytes().to_vec();
+            if collection.is_fasta() && !self.hex {
+                text = sequences::without_blanks(&text);
+            }
+            return Ok(vec![self.query(&text, Label::None).map_err(Failure::new)?]);
         };
         let mut written: Vec<Written> = if collection.is_fasta() && !self.hex {
-            sequences::read(path)?
+            sequences::parse(path, read(path)?)?
         } else {
-            read_lines(path)?.into_iter().zip(1..).map(|(text, line)| Written { text, line, id: None }).collect()
+            lines_of(path, &read(path)?)?
+                .into_iter()
+                .zip(1..)
+                .map(|(text, line)| Written { text, line, id: None })
+                .collect()
         };
         while written.pop_if(|last| last.text.is_empty() && last.id.is_none()).is_some() {}
         if written.is_empty() {
@@ -101,6 +131,12 @@ impl PatternFlags {
             && only.text.contains(&b'\r')
         {
             return Err(at_line(path, 1, "a carriage return stands alone; end lines with LF or CRLF, or use --hex"));
+        }
+        let mut empty = written.iter().filter(|query| query.text.is_empty() && query.id.is_some());
+        if let Some(first) = empty.next() {
+            let (path, line, all) =
+                (output::path(path), first.line, output::counted(1 + empty.count() as u64, "record"));
+            warn(format_args!("{path}: line {line}: the query is empty, and matches nothing ({all} in all)"));
         }
         let query = |Written { text, line, id }| {
             self.query(&text, id.map_or(Label::Line(line), Label::Id)).map_err(|problem| at_line(path, line, problem))
@@ -114,11 +150,10 @@ impl PatternFlags {
         } else {
             text.to_vec()
         };
-        if bytes.is_empty() {
-            return Err(lyndex::ErrorKind::EmptyPattern.to_string());
+        if !(bytes.is_empty() && matches!(label, Label::Id(_))) {
+            self.options().check(&bytes).map_err(|error| error.to_string())?;
         }
-        let reverse = self.both_strands.then(|| lyndex::reverse_complement(&bytes)).transpose();
-        Ok(Query { reverse: reverse.map_err(|error| error.to_string())?, bytes, label })
+        Ok(Query { bytes, label })
     }
 }
 
@@ -126,19 +161,15 @@ fn at_line(path: &Path, line: u64, problem: impl std::fmt::Display) -> Failure {
     Failure::at(path, format!("line {line}: {problem}"))
 }
 
-/// The lines of a file of patterns, empty ones included, without their ends.
-pub fn read_lines(path: &Path) -> Outcome<Vec<Vec<u8>>> {
-    lines_of(path, &read(path)?)
-}
-
-fn read(path: &Path) -> Outcome<Vec<u8>> {
+pub fn read(path: &Path) -> Outcome<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = if is_dash(path) { io::stdin().read_to_end(&mut bytes).map(|_| bytes) } else { std::fs::read(path) };
     read.map_err(|error| Failure::reading(path, error))
 }
 
+/// The lines of a file of patterns, empty ones included, without their ends.
 /// A byte-order mark is dropped, and the UTF-16 that it may announce becomes UTF-8.
-fn lines_of(path: &Path, bytes: &[u8]) -> Outcome<Vec<Vec<u8>>> {
+pub fn lines_of(path: &Path, bytes: &[u8]) -> Outcome<Vec<Vec<u8>>> {
     let lines = |text: &[u8]| text.lines().map(Vec::from).collect();
     match Encoding::for_bom(bytes) {
         None => Ok(lines(bytes)),

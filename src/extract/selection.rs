@@ -54,11 +54,16 @@ fn listings_under<'a>(index: &'a Index, names: &[Vec<u8>]) -> Result<VecDeque<En
         if given.is_empty() || !top.is_empty() && index.entries_under(&top)?.next().is_none() {
             return Err(Error::unknown_name(given));
         }
-        tops.push(top);
+        // One record's ID may start another's, which is no part of it.
+        let is_record =
+            index.is_fasta() && !top.is_empty() && index.entry(&top)?.is_some_and(|top| top.kind == EntryKind::Record);
+        tops.push((top, is_record));
     }
-    tops.sort_by(|a, b| compare_names(a, b));
-    tops.dedup_by(|later, earlier| is_under(later, earlier));
-    tops.iter().map(|top| index.entries_under(top)).collect()
+    tops.sort_by(|a, b| compare_names(&a.0, &b.0));
+    tops.dedup_by(|(later, _), (earlier, is_record)| later == earlier || !*is_record && is_under(later, earlier));
+    tops.iter()
+        .map(|(top, is_record)| index.entries_under(top).map(|all| if *is_record { all.first_document() } else { all }))
+        .collect()
 }
 
 impl<'a> Selection<'a> {

@@ -1,9 +1,18 @@
-//! The other strand of a nucleotide sequence.
+//! IUPAC nucleotide codes: the bases that each stands for, and the other strand of a sequence.
 
 use crate::error::{Error, Result};
 
 const CODES: &[u8] = b"ACGTURYKMBVDHSWN-.";
 const COMPLEMENTS: &[u8] = b"TGCAAYRMKVBHDSWN-.";
+
+const BASES: [&str; CODES.len()] = [
+    "A", "C", "G", "TU", "TU", "AG", "CTU", "GTU", "AC", "CGTU", "ACG", "AGTU", "ACTU", "CG", "ATU", "ACGTU", "-", ".",
+];
+
+/// The letters of DNA and RNA that a capital code stands for.
+pub(crate) fn bases_of(code: u8) -> Option<&'static [u8]> {
+    CODES.iter().position(|&known| known == code).map(|at| BASES[at].as_bytes())
+}
 
 /// The reverse complement of a sequence of IUPAC nucleotide codes, in upper case.
 ///

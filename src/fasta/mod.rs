@@ -10,6 +10,7 @@ mod note;
 mod parser;
 mod restore;
 
+pub(crate) use complement::bases_of;
 pub use complement::reverse_complement;
 pub(crate) use note::Note;
 pub(crate) use parser::{Parser, looks_like_fasta};

@@ -8,7 +8,7 @@ use super::note::NoteWriter;
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
-/// Whether a sequence may hold this byte: a residue, a stop or an alignment's gap.
+/// Whether a sequence usually holds this byte: a residue, a stop or an alignment's gap.
 fn is_letter(byte: u8) -> bool {
     byte.is_ascii_alphabetic() || matches!(byte, b'*' | b'-' | b'.' | b'?' | b'~')
 }
@@ -34,12 +34,14 @@ pub(crate) struct Parser<R> {
     records: u64,
     header: Vec<u8>,
     note: NoteWriter,
+    /// The first byte of a sequence that is no letter, and its line.
+    pub oddity: Option<(u8, u64)>,
 }
 
 impl<R: BufRead> Parser<R> {
     pub fn new(input: R, most_bytes: usize) -> Parser<R> {
         let note = NoteWriter::default();
-        Parser { input, most_bytes, line: 1, previous: b'\n', records: 0, header: Vec::new(), note }
+        Parser { input, most_bytes, line: 1, previous: b'\n', records: 0, header: Vec::new(), note, oddity: None }
     }
 
     /// An error at the current line.
@@ -77,11 +79,7 @@ impl<R: BufRead> Parser<R> {
         self.input.consume(1);
         self.take_rest_of_line()?;
         self.header = std::mem::take(self.note.gap());
-        match id::of_header(&self.header) {
-            [] => Err(self.error("the header has no ID; put a name after the '>'")),
-            id if id.contains(&0) => Err(self.error("the ID holds a NUL byte; rename the record")),
-            id => Ok(Some(id)),
-        }
+        Ok(Some(id::of_header(&self.header)))
     }
 
     /// The note of the record whose sequence has just been read.
@@ -144,15 +142,11 @@ impl<R: BufRead> Read for Parser<R> {
         match self.peek()? {
             None => return Ok(0),
             Some(b'>') if self.starts_line() => return Ok(0),
-            Some(b'>') => return Err(self.error("a '>' stands inside the line; start each header on a new line")),
-            Some(byte) if !is_letter(byte) => {
-                let byte = byte.escape_ascii();
-                return Err(self.error(format!("not FASTA: a sequence cannot hold '{byte}'; remove it")));
-            }
+            Some(byte) if !is_letter(byte) => self.oddity = self.oddity.or(Some((byte, self.line))),
             Some(_) => {}
         }
         let bytes = self.input.fill_buf()?;
-        let len = bytes.iter().take(into.len()).take_while(|&&byte| is_letter(byte)).count();
+        let len = into.len().min(1 + bytes[1..].iter().take(into.len()).take_while(|&&byte| is_letter(byte)).count());
         into[..len].copy_from_slice(&bytes[..len]);
         self.input.consume(len);
         self.note.letters(&into[..len]);

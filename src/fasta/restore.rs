@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::ops::{Range, RangeBounds};
 
 use super::{Note, id};
+use crate::catalog::name::compare_names;
 use crate::catalog::{Cursor, Entry, EntryKind};
 use crate::container::Kind;
 use crate::error::{Error, Result};
@@ -55,14 +56,22 @@ impl Tally {
 }
 
 impl Index {
-    /// The records that have this ID, at most one from each FASTA file, in the order of the files.
+    /// The records that have this ID, in the order of their files and names.
     pub fn find_records(&self, id: impl AsRef<[u8]>) -> Result<Vec<u64>> {
-        let (mut found, mut cursor, mut reader) = (Vec::new(), Cursor::default(), self.reader());
+        let (list, mut found, mut cursor, mut reader) =
+            (self.document_list()?, Vec::new(), Cursor::default(), self.reader());
         for file in self.fasta_files()? {
-            if let Some(entry) = self.document_list()?.find(&id::record_name(&file.name, id.as_ref()), &mut cursor)?
-                && reader.record_id(entry.number)? == id.as_ref()
-            {
-                found.push(entry.number);
+            // The name of one whose ID repeats goes on with a space or a `#`.
+            let first = id::record_name(&file.name, id.as_ref());
+            for (from, to) in [(&b""[..], &b"/"[..]), (b" ", b"!"), (b"#", b"$")] {
+                let mut before = |end: &[u8]| {
+                    let bound = [&first, end].concat();
+                    list.partition_point(&mut cursor, |name| compare_names(name, &bound).is_lt())
+                };
+                for number in before(from)?..before(to)? {
+                    let record = reader.record(self.document(number)?)?;
+                    found.extend((record.file() == file.name && record.note().id() == id.as_ref()).then_some(number));
+                }
             }
         }
         Ok(found)
@@ -164,7 +173,7 @@ impl Reader {
         let len = self.index.pieces().document_len(self.index.known(entry.number)?)?;
         let note = self.note(entry.number)?.to_vec();
         let facts = Note::decode(&note).filter(|_| len == entry.size).and_then(|note| {
-            Some((note.position, note.bytes_in_file(len)?, id::file_name(&entry.name, note.id())?.len()))
+            Some((note.position, note.bytes_in_file(len)?, id::file_name(&entry.name, note.header)?.len()))
         });
         let (position, bytes_in_file, file_len) = facts.ok_or_else(|| self.index.unsound_note(&entry.name))?;
         Ok(Record { entry, note, position, bytes_in_file, file_len })

@@ -103,6 +103,15 @@ impl<'a> Entries<'a> {
     }
 }
 
+impl Entries<'_> {
+    /// Leaves out all but the first document. The lists must be those of [`Index::entries`].
+    pub(crate) fn first_document(mut self) -> Self {
+        self.lists.truncate(1);
+        self.lists[0].numbers.end = self.lists[0].numbers.end.min(self.lists[0].numbers.start + 1);
+        self
+    }
+}
+
 impl Iterator for Entries<'_> {
     type Item = Result<Entry>;
 

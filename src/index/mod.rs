@@ -104,6 +104,10 @@ impl Index {
         }
     }
 
+    pub(crate) fn threads(&self) -> usize {
+        self.threads
+    }
+
     pub(crate) fn texts(&self) -> &Texts {
         &self.parts.texts
     }

@@ -5,7 +5,7 @@ use std::io::Read;
 use super::fault::Kind;
 use super::flawed::shortfall;
 use super::unpack::Item;
-use crate::build::Builder;
+use crate::build::{Builder, NoticeKind};
 use crate::catalog::{Metadata, name};
 use crate::error::Result;
 
@@ -37,6 +37,7 @@ impl Builder {
         self.prepare_for(&name, None)?;
         let is_matched = self.options.globs.admits_last_part(&name, false);
         let item = Item { is_wanted: true, is_pipe, ..Item::new(name, metadata, is_matched) };
+        let removed = self.summary.removed;
         self.replace(&item.name, 0, |builder| {
             let (notices, found) = (builder.summary.notices.len(), builder.unpack(&item, reader, None));
             match shortfall(&found).filter(|fault| !is_pipe && !matches!(fault.kind, Kind::Empty | Kind::Unended)) {
@@ -46,6 +47,10 @@ impl Builder {
                 }
                 None => builder.settle(&item, notices, found),
             }
-        })
+        })?;
+        if is_pipe && self.options.fasta && self.summary.removed > removed {
+            self.notice(&item.name, NoticeKind::PipeReplaced(self.summary.removed - removed));
+        }
+        Ok(())
     }
 }

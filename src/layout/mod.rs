@@ -10,6 +10,7 @@ pub(crate) mod compact;
 pub(crate) mod full;
 mod leads;
 mod lines;
+pub(crate) mod near;
 mod rolling;
 mod scan;
 mod scratch;

@@ -6,6 +6,7 @@ use memchr::memmem::Finder;
 
 use super::base::{LastLine, TextHit};
 use super::full::search::{Climb, Pattern};
+use super::near::{Outlet, Probe};
 use super::scratch::Scratch;
 use super::share::share_out;
 use super::{compact, full, stored};
@@ -121,6 +122,16 @@ impl<'a> Segment<'a> {
             }
             Segment::Stored(stored) => Hits::Stored(stored, stored.texts()?),
         })
+    }
+
+    /// Gives `outlet` the places near each probe that start in the own bytes of a text and end within its
+    /// overlap, in no order.
+    pub fn near(self, probes: &[Probe], threads: usize, outlet: &Outlet) -> Result<()> {
+        match self {
+            Segment::Full(full) => full.near(probes, outlet),
+            Segment::Compact(compact) => compact.near(probes, threads, outlet),
+            Segment::Stored(stored) => stored.near(probes, outlet),
+        }
     }
 
     /// Marks each text in which the pattern occurs, and perhaps some others.

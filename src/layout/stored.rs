@@ -6,6 +6,7 @@ use std::ops::Range;
 use memchr::memmem::Finder;
 
 use super::base::Base;
+use super::near::{NearHit, Outlet, Probe, Scanner};
 use super::scan::scan;
 use crate::container::{Container, Kind, Region};
 use crate::error::Result;
@@ -60,6 +61,23 @@ impl<'a> Segment<'a> {
             let found = self.offsets(text, &Finder::new(pattern))?.len() as u64;
             Ok(total.saturating_add(found * self.base.weight(text)?))
         })
+    }
+
+    pub fn near(self, probes: &[Probe], outlet: &Outlet) -> Result<()> {
+        if self.texts()?.is_empty() {
+            return Ok(());
+        }
+        let (scanner, mut held) = (Scanner::new(probes, 0..probes.len() as u32)?, Vec::new());
+        for text in self.texts()?.take_while(|_| outlet.is_open()) {
+            let own = self.base.pieces.text(text)?.len;
+            scanner.scan(&self.bytes(text, 0..self.base.full_len(text)?)?, |probe, offset, distance| {
+                if offset < own {
+                    outlet.push(&mut held, NearHit { probe, text, offset, distance })?;
+                }
+                Ok(outlet.is_open())
+            })?;
+        }
+        outlet.flush(&mut held)
     }
 
     /// Checks that the texts fill their sections, and returns how many each section has.

@@ -4,11 +4,15 @@ use std::ops::Range;
 
 use super::base::{Base, LastLine, TextHit};
 use super::full::search::Pattern;
+use super::near::{Outlet, Probe};
 use super::scratch::Scratch;
 use super::segment::{Hits, Segment};
 use super::{Layout, compact, full, stored};
 use crate::container::{Container, FEATURE_COMPACT, Kind};
 use crate::error::Result;
+
+/// A longer seed would hardly be rarer.
+const LONGEST_SEED: usize = 32;
 
 /// Each section opens on first use, so that damage to one does not stand in the way of the others.
 /// [`Segment`] says what each question means.
@@ -111,6 +115,16 @@ impl Texts {
     /// The hits in the segments with numbers below `end`.
     pub(super) fn hits_before(&self, end: u32, pattern: Pattern, threads: usize) -> TextHits<'_> {
         TextHits { texts: self, pattern, threads, segments: 0..end, current: None, found: Vec::with_capacity(32) }
+    }
+
+    /// The most bytes that a probe's seed should have here.
+    pub fn longest_seed(&self) -> Result<usize> {
+        let margin = self.compact().map(|compact| compact.geometry()).transpose()?.map(|geometry| geometry.margin);
+        Ok(margin.map_or(LONGEST_SEED, |margin| LONGEST_SEED.min(margin as usize + 1)))
+    }
+
+    pub fn near(&self, probes: &[Probe], threads: usize, outlet: &Outlet) -> Result<()> {
+        self.segments().take_while(|_| outlet.is_open()).try_for_each(|segment| segment.near(probes, threads, outlet))
     }
 
     pub fn mark_holders(&self, pattern: &Pattern, threads: usize, holds: &mut [bool]) -> Result<()> {

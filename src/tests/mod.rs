@@ -7,6 +7,7 @@ mod golden;
 mod grep;
 mod harness;
 mod layouts;
+mod matches;
 mod queries;
 mod slp;
 mod store;

@@ -62,7 +62,7 @@ fn queries_may_be_fasta_or_fastq() {
         );
     }
     assert_eq!(scratch.write("q", "ccgg \nTTT\n").ok(&["count", "-f", "q", "i.ldx"]), "1\n0\n");
-    scratch.write("q", ">p\nA\n>q\n").fails(&["count", "-f", "q", "i.ldx"], "q: line 3: the pattern is empty");
+    scratch.write("q", "A\n\nC\n").fails(&["count", "-f", "q", "i.ldx"], "q: line 2: the pattern is empty");
     scratch.write("q", "@p\nACG\n+\nII\n").fails(&["count", "-f", "q", "i.ldx"], "q: line 1: a FASTQ record");
 }
 
@@ -70,18 +70,41 @@ fn queries_may_be_fasta_or_fastq() {
 fn bad_files_are_named_with_their_line_and_the_rest_is_indexed() {
     let scratch = genes();
     for (text, message) in [
-        (&b">a\r\nAC\r\n\r\n>b\r\n>a again\r\nG\r\n"[..], "line 5: duplicate ID 'a'"),
-        (b"\nsome prose\n", "line 2: not FASTA"),
-        (b"> a quote\nand, prose\n", "line 2: not FASTA: a sequence cannot hold ','"),
+        (&b"\nsome prose\n"[..], "line 2: not FASTA"),
         (b"@read\nACGT\n+\nIIII\n", "line 1: not FASTA, but perhaps FASTQ"),
-        (b">a\nAC>b\nGT\n", "line 2: a '>' stands inside the line"),
-        (b">a\nAC\n> \nGT\n", "line 3: the header has no ID"),
         (b"\xff\xfe>\0a\0", "line 1: the file is UTF-16"),
     ] {
         scratch.write("bad", text);
         scratch.fails(&["build", "--fasta", "bad", "g.fa", "-o", "i.ldx"], &format!("bad: left out: {message}"));
         assert_eq!(scratch.ok(&["ls", "-a", "i.ldx"]), "g.fa\ng.fa/a/b\ng.fa/empty\ng.fa/z|1\n");
     }
+}
+
+#[test]
+fn repeated_ids_empty_headers_and_odd_bytes_go_in_and_come_back() {
+    let text = ">a  x\ty\nAC\n>a z\nAC>b\n>\nAC1\n>b\nTAC\n>b\nG\n>b#1\nG\n>c http://x\nG\n>c\nG\n>\0\nG";
+    let scratch = Scratch::new();
+    let built = scratch.write("f", text).run(&["build", "--fasta", "f", "-o", "i.ldx"]);
+    assert!(built.status == Some(0) && built.stderr.contains("f: line 4: '>' is no letter"));
+    assert_eq!(scratch.ok(&["ls", "i.ldx"]), "f/#1\nf/%00\nf/a x y\nf/a z\nf/b#1\nf/b#2\nf/b#3\nf/c\nf/c#1\n");
+    assert_eq!(scratch.ok(&["cat", "i.ldx", "f"]), text);
+    assert_eq!(scratch.ok(&["locate", "--bed", "TAC", "i.ldx"]), "b\t0\t3\tTAC\t0\t+\n");
+    scratch.fails(&["cat", "i.ldx", "b"], "give one of:\n  f/b#2\n  f/b#3\n");
+    scratch.fails(&["cat", "i.ldx", "a"], "give one of:\n  f/a x y\n  f/a z\n");
+    scratch.ok(&["rm", "i.ldx", "f/a z"]);
+    scratch.ok(&["verify", "i.ldx"]);
+    assert_eq!(scratch.ok(&["cat", "i.ldx", "f"]), text.replace(">a z\nAC>b\n", ""));
+}
+
+#[test]
+fn an_id_with_slashes_is_one_name_to_globs_and_to_extract() {
+    let scratch = Scratch::new();
+    scratch.write("f", ">A/16\nGAT\n>A/16/2009\nGATC\n>B/40\nGATT\n").ok(&["build", "--fasta", "f", "-o", "i.ldx"]);
+    assert_eq!(scratch.ok(&["locate", "-g", "!A/16", "GAT", "i.ldx"]), "f/B/40\t0\n");
+    assert_eq!(scratch.ok(&["grep", "-l", "-g", "B/4*", "GAT", "i.ldx"]), "f/B/40\n");
+    assert_eq!(scratch.ok(&["ls", "-g", "f/B", "i.ldx"]), "f/B/40\n");
+    scratch.ok(&["extract", "i.ldx", "f/A/16", "-o", "out"]);
+    assert_eq!(std::fs::read(scratch.path("out/f/A/16")).unwrap(), b">A/16\nGAT\n");
 }
 
 #[test]

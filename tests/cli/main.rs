@@ -8,6 +8,7 @@ mod grep;
 mod help;
 #[cfg(target_os = "linux")]
 mod machines;
+mod primers;
 mod scratch;
 mod shards;
 mod store;

@@ -19,6 +19,7 @@ import corpora
 import index_sections
 import layout_sections
 import plot
+import primer_sections
 from harness import Harness
 from process import BenchError, log
 from systems import Lyndex, require
@@ -40,8 +41,10 @@ SECTIONS: dict[str, Callable[[Harness], None]] = {
     "compressed": layout_sections.compressed,
     "trees": layout_sections.trees,
     "reading": layout_sections.reading,
+    "primers": primer_sections.primers,
+    "kmers": primer_sections.kmers,
 }
-SYSTEMS = (*(system.name for system in index_sections.INDEXES), "ripgrep", "zstd", "gzip", "ugrep")
+SYSTEMS = (*(system.name for system in index_sections.INDEXES), "ripgrep", "zstd", "gzip", "ugrep", "seqkit")
 
 
 def add_subset(parser: argparse.ArgumentParser, flag: str, choices: Iterable[str]) -> None:

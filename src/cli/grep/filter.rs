@@ -12,6 +12,7 @@ use ignore::types::{Types, TypesBuilder};
 use lyndex::{Entry, Globs, Index};
 
 use super::Args;
+use crate::flags::globs_for;
 use crate::outcome::{Failure, Outcome, Status, warn};
 use crate::output;
 use crate::place::Place;
@@ -24,7 +25,7 @@ pub enum TypeChange {
     Clear,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct FilterFlags {
     pub globs: Vec<String>,
     pub caseless_globs: Vec<String>,
@@ -73,6 +74,12 @@ impl FilterFlags {
             .filter_map(|path| builder.add(path))
             .for_each(warn);
         builder.build()
+    }
+
+    /// The rules for `index`, if its IDs give the globs another meaning.
+    pub fn compile_for(&self, index: &Index) -> Outcome<Option<Arc<Rules>>> {
+        let globs = globs_for(&self.globs, index)?;
+        if globs == self.globs { Ok(None) } else { FilterFlags { globs, ..self.clone() }.compile() }
     }
 
     /// The rules, unless they admit everything.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::args::{Args, Binary, Mode, NOT_EXTENDED};
 use crate::outcome::{Failure, Outcome, warn};
-use crate::patterns::read_lines;
+use crate::patterns::{lines_of, read, sequences};
 use crate::place::Place;
 use crate::{operands, output};
 
@@ -40,7 +40,7 @@ impl Patterns {
                 Given::Pattern(pattern) => {
                     patterns.all.push(utf8(pattern.as_encoded_bytes().into()).map_err(Failure::new)?)
                 }
-                Given::File(path) => patterns.add_file(path, args)?,
+                Given::File(path) => patterns.add_file(path, args, &places)?,
             }
         }
         // A repeated pattern would shift the numbers of the groups after it.
@@ -51,8 +51,16 @@ impl Patterns {
         Ok((patterns, places))
     }
 
-    fn add_file(&mut self, path: &Path, args: &Args) -> Outcome<()> {
-        let (lines, allows_nul) = (read_lines(path)?, args.binary == Binary::AsText || args.null_data);
+    fn add_file(&mut self, path: &Path, args: &Args, places: &[Place]) -> Outcome<()> {
+        let is_fasta = |place: &Place| lyndex::Index::open(&place.index).is_ok_and(|index| index.is_fasta());
+        let bytes = read(path)?;
+        if sequences::has_records(path, &bytes)? && places.iter().all(is_fasta) {
+            let queries = sequences::parse(path, bytes)?.into_iter().filter(|query| !query.text.is_empty());
+            let texts = queries.map(|query| String::from_utf8_lossy(&query.text).into_owned());
+            self.all.extend(texts.map(|text| if args.fixed_strings { text } else { regex_syntax::escape(&text) }));
+            return Ok(());
+        }
+        let (lines, allows_nul) = (lines_of(path, &bytes)?, args.binary == Binary::AsText || args.null_data);
         let note = |text: &str| (!args.no_messages).then(|| warn(format_args!("{}: {text}", output::path(path))));
         match &lines[..] {
             [] => note("the file holds no patterns"),

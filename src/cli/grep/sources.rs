@@ -66,7 +66,7 @@ pub fn open(args: &Args, query: &Query, places: Vec<Place>) -> Outcome<(Vec<Sour
     for ((index, mut search), is_document, place, link) in opened {
         search = search.past_nul(args.binary == Binary::Named || is_document && !args.unique);
         search = search.as_if_mapped(args.mmap.unwrap_or(are_documents));
-        if let Some(rules) = rules.clone() {
+        if let Some(rules) = args.filter.compile_for(&index)?.or_else(|| rules.clone()) {
             search = search.filter_entries(rules.at(&place, &index)?);
         }
         if let Some(order) = args.order {

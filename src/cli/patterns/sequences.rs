@@ -1,36 +1,74 @@
-//! A file of queries for a FASTA index: FASTA, FASTQ or one sequence a line, gzipped or not.
+//! A file of queries for a FASTA index: FASTA, FASTQ, a table or one sequence a line, gzipped or not.
 
 use std::io::Read;
 use std::path::Path;
 
-use super::{Written, at_line, lines_of};
-use crate::outcome::{Failure, Outcome};
+use bstr::ByteSlice;
+
+use super::{Written, at_line, lines_of, table};
+use crate::outcome::{Failure, Outcome, warn};
+use crate::output;
 
 /// A line's number, and what is wrong there.
-type Problem = (u64, String);
+pub(super) type Problem = (u64, String);
 
-pub(super) fn read(path: &Path) -> Outcome<Vec<Written>> {
-    let mut bytes = super::read(path)?;
-    if bytes.starts_with(b"\x1f\x8b") {
+const GZIP: &[u8] = b"\x1f\x8b";
+
+/// Whether a file is gzipped or starts with a header, so that its lines can hardly be meant as patterns.
+pub fn has_records(path: &Path, bytes: &[u8]) -> Outcome<bool> {
+    let first = || {
+        Ok(lines_of(path, bytes)?
+            .iter()
+            .find_map(|line| line.trim_ascii().first().copied().filter(|byte| !b";#".contains(byte))))
+    };
+    if bytes.starts_with(GZIP) { Ok(true) } else { first().map(|byte| matches!(byte, Some(b'>' | b'@'))) }
+}
+
+pub fn parse(path: &Path, mut bytes: Vec<u8>) -> Outcome<Vec<Written>> {
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(Failure::at(path, "this is a workbook or an archive; save the queries as CSV"));
+    } else if bytes.starts_with(GZIP) {
         let packed = std::mem::take(&mut bytes);
         let unpacked = flate2::bufread::MultiGzDecoder::new(&packed[..]).read_to_end(&mut bytes);
         unpacked.map_err(|error| Failure::at(path, format!("the gzip data is truncated or damaged ({error})")))?;
     }
-    let lines = lines_of(path, &bytes)?;
-    let lines = (1..).zip(lines.iter().map(|line| line.trim_ascii()));
+    let mut all = lines_of(path, &bytes)?;
+    if let [only] = &all[..] {
+        // A spreadsheet on a Mac may end lines with a carriage return alone.
+        all = only.trim_end_with(|letter| letter == '\r').split_str("\r").map(Vec::from).collect();
+    }
+    let lines = (1..).zip(all.iter().map(|line| line.trim_ascii()));
     let mut filled = lines.clone().filter(|(_, text)| !text.is_empty());
     let uncommented = filled.clone().filter(|(_, text)| !matches!(text[0], b';' | b'#'));
     let queries = match uncommented.clone().next() {
         Some((_, [b'>', ..])) => fasta(uncommented),
         Some((_, [b'@', ..])) => fastq(&mut filled),
-        _ => lines.map(|(line, text)| Ok(Written { text: letters(line, text)?, line, id: None })).collect(),
+        _ => table::read(&all).transpose().unwrap_or_else(|| list(path, lines)),
     };
     queries.map_err(|(line, problem)| at_line(path, line, problem))
 }
 
+fn list<'a>(path: &Path, lines: impl Iterator<Item = (u64, &'a [u8])> + Clone) -> Result<Vec<Written>, Problem> {
+    let queries = lines.clone().map(|(line, text)| Ok(Written { text: letters(line, text)?, line, id: None }));
+    let queries = queries.collect::<Result<_, _>>()?;
+    let is_odd = |byte: &&u8| !byte.is_ascii_alphabetic() && !b" \t*-.?~".contains(byte);
+    if let Some((line, byte)) = lines.filter_map(|(line, text)| Some((line, text.iter().find(is_odd)?))).next() {
+        let (path, byte) = (output::path(path), byte.escape_ascii());
+        warn(format_args!(
+            "{path}: line {line}: '{byte}' counts as part of the sequence; put a tab or comma after a name"
+        ));
+    }
+    Ok(queries)
+}
+
+/// A sequence as it is pasted, in triplets or with spaces that do not break.
+pub fn without_blanks(text: &[u8]) -> Vec<u8> {
+    text.replace("\u{a0}", "").into_iter().filter(|byte| !b" \t".contains(byte)).collect()
+}
+
 /// A line of sequence without its blanks. Nothing else that is invisible could ever match.
 fn letters(line: u64, text: &[u8]) -> Result<Vec<u8>, Problem> {
-    let letters: Vec<u8> = text.iter().copied().filter(|byte| !b" \t".contains(byte)).collect();
+    let letters = without_blanks(text);
     match letters.iter().find(|&&byte| !byte.is_ascii_graphic() || byte == b'>') {
         Some(byte) => {
             Err((line, format!("a sequence cannot hold '{}'; give plain or gzipped text", byte.escape_ascii())))

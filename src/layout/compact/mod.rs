@@ -29,6 +29,7 @@ mod find;
 mod geometry;
 mod lines;
 mod many;
+mod near;
 mod segment;
 mod stream;
 mod verify;

@@ -15,7 +15,7 @@ use super::TextRoots;
 use crate::container::{Kind, Region, Sink, Source};
 use crate::error::{Error, Result};
 use crate::layout::full::grammar::Flat;
-use crate::succinct::{Packed, bit_width, low_mask};
+use crate::succinct::{Packed, bit_width, low_mask, partition_point};
 
 /// The widest link that one unaligned word holds.
 const MAX_BITS: u64 = 57;
@@ -142,6 +142,12 @@ impl Links {
     pub fn list(&self, symbol: u32) -> Result<Range<u32>> {
         let list = self.starts.span(symbol - self.first)?;
         if list.end > self.count { Err(self.disagree()) } else { Ok(list) }
+    }
+
+    /// The symbol whose list holds `position`.
+    pub fn owner(&self, position: u32) -> Result<u32> {
+        let later = partition_point(1..self.starts.len(), |number| Ok(self.starts.get32(number)? <= position))?;
+        Ok(self.first.wrapping_add(later - 1))
     }
 
     #[inline(always)]

@@ -14,6 +14,7 @@ mod fingerprint;
 mod forks;
 mod links;
 mod lists;
+mod near;
 mod parents;
 mod pattern;
 mod periodic;

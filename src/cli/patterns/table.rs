@@ -1,0 +1,138 @@
+//! Queries as a spreadsheet saves them: rows with a name and a sequence, and perhaps a row of headings.
+
+use super::Written;
+use super::sequences::Problem;
+
+/// Cells no longer than this are taken for strands, genes and the like.
+const LABEL_LEN: usize = 3;
+/// Headings that are themselves spelled in nucleotide codes, or that stand over sequences.
+const OF_SEQUENCES: [&str; 5] = ["seq", "dna", "rna", "peptide", "oligo"];
+
+struct Row {
+    line: u64,
+    cells: Vec<Vec<u8>>,
+}
+
+impl Row {
+    fn cell(&self, column: usize) -> &[u8] {
+        self.cells.get(column).map_or(&[], Vec::as_slice)
+    }
+
+    fn says(&self, column: usize, words: &[&str]) -> bool {
+        let cell = String::from_utf8_lossy(self.cell(column)).to_lowercase();
+        words.iter().any(|word| cell.contains(word))
+    }
+}
+
+/// A cell without its blanks, and without the `5'-` and `-3'` of an order form.
+fn sequence(cell: &[u8]) -> Vec<u8> {
+    let text: String = String::from_utf8_lossy(cell).chars().filter(|letter| !letter.is_whitespace()).collect();
+    let is_mark = |letter| "'’′-".contains(letter);
+    let text = text
+        .strip_prefix('5')
+        .filter(|rest| rest.starts_with(is_mark))
+        .map_or(&text[..], |rest| rest.trim_start_matches(is_mark));
+    let bare = text.strip_suffix(is_mark).and_then(|rest| rest.strip_suffix('3'));
+    bare.map_or(text, |rest| rest.trim_end_matches('-')).into()
+}
+
+fn is_codes(cell: &[u8]) -> bool {
+    lyndex::MatchOptions::default().iupac(true).check(sequence(cell)).is_ok()
+}
+
+fn is_letters(cell: &[u8]) -> bool {
+    sequence(cell).iter().all(|byte| byte.is_ascii_alphabetic() || b"*-.".contains(byte))
+}
+
+/// Whether a cell is a sequence, though perhaps with a slip or a label of its dye.
+fn is_mostly_bases(cell: &[u8]) -> bool {
+    let bases = cell.iter().filter(|byte| b"ACGTUacgtu".contains(byte)).count();
+    bases > 2 * LABEL_LEN && 3 * bases > 2 * sequence(cell).len()
+}
+
+fn rows(lines: &[Vec<u8>], delimiter: u8) -> Result<Vec<Row>, Problem> {
+    let text = lines.join(&b'\n');
+    let mut reader = csv::ReaderBuilder::new();
+    let reader = reader.delimiter(delimiter).has_headers(false).flexible(true).from_reader(&text[..]);
+    let (mut rows, mut line, mut counted) = (Vec::new(), 1, 0);
+    for record in reader.into_byte_records() {
+        let record = record.map_err(|error| (line, error.to_string()))?;
+        // The reader's position lies before any empty lines that it skipped.
+        let start = record.position().map_or(counted, |position| position.byte() as usize);
+        let start = start + text[start..].iter().take_while(|&&byte| byte == b'\n').count();
+        line += memchr::memchr_iter(b'\n', &text[std::mem::replace(&mut counted, start)..start]).count() as u64;
+        let row = Row { line, cells: record.iter().map(|cell| cell.trim_ascii().into()).collect() };
+        if row.cells.iter().any(|cell| !cell.is_empty()) && !row.cell(0).starts_with(b"#") && row.cell(0) != b"sep=" {
+            rows.push(row);
+        }
+    }
+    Ok(rows)
+}
+
+/// The queries of a table, or None if the lines are a plain list.
+pub(super) fn read(lines: &[Vec<u8>]) -> Result<Option<Vec<Written>>, Problem> {
+    let filled = || lines.iter().map(|line| line.trim_ascii()).filter(|line| !line.is_empty() && line[0] != b'#');
+    let lines_with = |delimiter: &u8| filled().filter(|line| line.contains(delimiter)).count();
+    let Some(delimiter) = b",;\t".iter().copied().max_by_key(lines_with).filter(|delimiter| lines_with(delimiter) > 0)
+    else {
+        return Ok(None);
+    };
+    // Tabs may stand between the triplets of one sequence.
+    let is_triplet = |word: &[u8]| word.is_empty() || word.len() <= LABEL_LEN && is_codes(word);
+    if filled().all(|line| line.split(u8::is_ascii_whitespace).all(is_triplet)) {
+        return Ok(None);
+    }
+    let rows = rows(lines, delimiter)?;
+    let [first, rest @ ..] = &rows[..] else { return Ok(Some(Vec::new())) };
+    let columns = 0..rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    let body = if rest.is_empty() { &rows[..] } else { rest };
+    let holds_bases = |&column: &usize| {
+        let filled = body.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
+        2 * filled.clone().filter(|cell| cell.len() > LABEL_LEN && is_codes(cell) || is_mostly_bases(cell)).count()
+            > filled.count()
+    };
+    let is_headed = |&column: &usize| {
+        first.says(column, &OF_SEQUENCES) && !first.says(column, &["name", "id", "len"])
+            || first.says(column, &["peptide"])
+    };
+    let mut found = Vec::from_iter(columns.clone().filter(holds_bases));
+    if found.len() != 1 {
+        let among = if found.is_empty() { Vec::from_iter(columns.clone()) } else { found.clone() };
+        if let [only] = Vec::from_iter(among.into_iter().filter(is_headed))[..] {
+            found = vec![only];
+        }
+    }
+    let column = match found[..] {
+        [column] => column,
+        [] => {
+            return Err((
+                first.line,
+                "no column of this table holds nucleotides; put the heading 'sequence' over the queries".into(),
+            ));
+        }
+        [a, b, ..] => {
+            let problem =
+                format!("columns {} and {} both hold sequences; give each query a row of its own", a + 1, b + 1);
+            return Err((body[0].line, problem));
+        }
+    };
+    let top = first.cell(column);
+    let has_headings = first.says(column, &OF_SEQUENCES) && !is_mostly_bases(top)
+        || !(top.is_empty() || is_codes(top) || is_mostly_bases(top));
+    let body = if has_headings { rest } else { &rows[..] };
+    let others = columns.filter(|&other| other != column && body.iter().any(|row| !row.cell(other).is_empty()));
+    let names = others.clone().find(|&other| has_headings && first.says(other, &["name"])).or(others.clone().next());
+    let query = |row: &Row| {
+        if !is_letters(row.cell(column)) {
+            let cell = lyndex::escape_name(row.cell(column));
+            return Err((
+                row.line,
+                format!("'{cell}' in column {} is not a sequence; leave only its letters", column + 1),
+            ));
+        }
+        let name = |names| Some(row.cell(names).to_vec()).filter(|name| !name.is_empty());
+        let id = names.map(|names| name(names).unwrap_or_else(|| row.line.to_string().into()));
+        Ok(Written { text: sequence(row.cell(column)), line: row.line, id })
+    };
+    body.iter().map(query).collect::<Result<_, _>>().map(Some)
+}
