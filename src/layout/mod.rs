@@ -17,6 +17,7 @@ mod scratch;
 mod segment;
 mod shape;
 mod share;
+mod sieve;
 mod stored;
 mod texts;
 

@@ -1,44 +1,46 @@
 //! Counts several patterns in one pass over the blocks.
 
-use aho_corasick::AhoCorasick;
-
 use super::blocks::{Scratch, useful_threads};
 use super::filter::BlockSet;
 use super::find::LONGEST_IN_BLOCKS;
 use super::segment::Segment;
 use super::window::Sought;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::layout::scan::scan;
 use crate::layout::share::share_out;
+use crate::layout::sieve::Sieve;
 
 /// Up to so many patterns are put to the filter, and each is sought in its own blocks. For more, one
-/// automaton that reads every block costs less.
+/// sieve that reads every block costs less.
 const MOST_FILTERED: usize = 64;
 
 /// Finds the windows of several patterns.
 enum Seeker {
     /// The blocks that may hold each.
     Filtered(Vec<BlockSet>),
-    Automaton(AhoCorasick),
+    Sieved(Box<Sieve>),
 }
 
 impl Seeker {
     /// Each pattern whose window occurs in a block, with the offsets of that window.
-    fn hits(&self, sought: &[Sought], block: u32, bytes: &[u8]) -> Vec<(usize, Vec<u32>)> {
-        match self {
+    fn hits(&self, sought: &[Sought], block: u32, bytes: &[u8]) -> Result<Vec<(usize, Vec<u32>)>> {
+        Ok(match self {
             Seeker::Filtered(blocks) => {
                 let admitted = (0..sought.len()).filter(|&number| blocks[number].contains(block));
                 let hits =
                     admitted.map(|number| (number, Vec::from_iter(scan(&sought[number].window, bytes, bytes.len()))));
                 hits.filter(|(_, offsets)| !offsets.is_empty()).collect()
             }
-            Seeker::Automaton(automaton) => {
-                let matches = automaton.find_overlapping_iter(bytes);
-                let mut hits: Vec<_> = matches.map(|hit| (hit.pattern().as_usize(), hit.start() as u32)).collect();
+            Seeker::Sieved(sieve) => {
+                let mut hits = Vec::new();
+                sieve.find(bytes, |number, at| {
+                    hits.push((number as usize, at));
+                    Ok(true)
+                })?;
                 hits.sort_unstable();
                 hits.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|hit| hit.1).collect())).collect()
             }
-        }
+        })
     }
 }
 
@@ -65,8 +67,8 @@ impl Segment<'_> {
             sought
                 .extend(patterns.iter().map(|pattern| Sought::new(pattern, geometry.windows(pattern).swap_remove(0))));
             (0..self.block_count()?).for_each(|block| all.insert(block));
-            let automaton = AhoCorasick::new(sought.iter().map(|sought| sought.window.needle()));
-            return Ok((sought, Seeker::Automaton(automaton.map_err(|error| Error::invalid(error.to_string()))?), all));
+            let sieve = Sieve::new(sought.iter().map(|sought| sought.window.needle().into()).collect())?;
+            return Ok((sought, Seeker::Sieved(sieve.into()), all));
         }
         let mut each = Vec::new();
         for pattern in patterns {
@@ -84,7 +86,7 @@ impl Segment<'_> {
         let mut states: Vec<_> = (0..useful_threads(threads, blocks.len())).map(state).collect();
         share_out(blocks.starting_at(0), &mut states, |(scratch, counts), block| {
             self.decode(block, &mut scratch.decoder, &mut scratch.scanned)?;
-            let hits = seeker.hits(&sought, block, &scratch.scanned);
+            let hits = seeker.hits(&sought, block, &scratch.scanned)?;
             if !hits.is_empty() {
                 self.uses(block, scratch.scanned.len(), &mut scratch.uses)?;
             }

@@ -26,8 +26,8 @@ impl Segment<'_> {
         let (scanner, mut blocks) =
             (&Scanner::new(probes, 0..probes.len() as u32)?, BlockSet::none(self.block_count()?));
         match scanner.certain().filter(|strings| strings.len() <= MOST_FILTERED) {
-            Some(mut strings) => {
-                strings.try_for_each(|string| self.admitted(string).map(|some| blocks.unite(&some)))?
+            Some(strings) => {
+                strings.iter().try_for_each(|string| self.admitted(string).map(|some| blocks.unite(&some)))?
             }
             None => (0..self.block_count()?).for_each(|block| blocks.insert(block)),
         }

@@ -3,13 +3,10 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use aho_corasick::{AhoCorasick, AhoCorasickKind};
-
 use super::Probe;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::layout::sieve::Sieve;
 
-/// Seeds of up to so many bytes in all get a table of transitions, which is quicker and far larger.
-const TABLED_BYTES: usize = 1 << 14;
 /// So many candidates are handed over at a time, and those of one position more.
 const CANDIDATES: usize = 1 << 16;
 
@@ -24,8 +21,8 @@ pub(crate) struct Candidate {
 pub(crate) struct Scanner<'a> {
     pub probes: &'a [Probe],
     /// The strings that are looked for, and the probes and seeds that each stands for.
-    strings: Vec<(Vec<u8>, Vec<(u32, u32)>)>,
-    automaton: AhoCorasick,
+    sieve: Sieve,
+    owners: Vec<Vec<(u32, u32)>>,
     seedless: Vec<u32>,
     /// Whether the strings have `T` for `U`, so that the bytes must have it too.
     folds_u: bool,
@@ -53,15 +50,13 @@ impl<'a> Scanner<'a> {
                 }
             }
         }
-        let kind = (strings.keys().map(Vec::len).sum::<usize>() <= TABLED_BYTES).then_some(AhoCorasickKind::DFA);
-        let automaton = AhoCorasick::builder().kind(kind).build(strings.keys());
-        let automaton = automaton.map_err(|error| Error::invalid(error.to_string()))?;
-        Ok(Scanner { probes, strings: strings.into_iter().collect(), automaton, seedless, folds_u })
+        let (strings, owners) = strings.into_iter().unzip();
+        Ok(Scanner { probes, sieve: Sieve::new(strings)?, owners, seedless, folds_u })
     }
 
     /// Some strings of which every hit holds one, if there are such.
-    pub fn certain(&self) -> Option<impl ExactSizeIterator<Item = &[u8]>> {
-        (self.seedless.is_empty() && !self.folds_u).then(|| self.strings.iter().map(|(string, _)| &string[..]))
+    pub fn certain(&self) -> Option<&[Vec<u8>]> {
+        (self.seedless.is_empty() && !self.folds_u).then(|| self.sieve.strings())
     }
 
     /// Gives `take` all candidates in `bytes`, some of one probe at a time and those in order, while it returns true.
@@ -73,12 +68,12 @@ impl<'a> Scanner<'a> {
             wants_more
         };
         let (mut found, folded) = (Vec::new(), if self.folds_u { fold_u(bytes) } else { bytes.into() });
-        for hit in self.automaton.find_overlapping_iter(if self.strings.is_empty() { &[][..] } else { &folded[..] }) {
-            let owners = self.strings[hit.pattern()].1.iter();
-            found.extend(owners.map(|&(probe, seed)| Candidate { probe, at: hit.start() as u32, seed }));
-            if found.len() >= CANDIDATES && !give(&mut found)? {
-                return Ok(());
-            }
+        let wants_more = self.sieve.find(&folded, |string, at| {
+            found.extend(self.owners[string as usize].iter().map(|&(probe, seed)| Candidate { probe, at, seed }));
+            Ok(found.len() < CANDIDATES || give(&mut found)?)
+        })?;
+        if !wants_more {
+            return Ok(());
         }
         for &probe in &self.seedless {
             for start in (0..bytes.len()).step_by(CANDIDATES) {
