@@ -129,6 +129,9 @@ pub enum ErrorKind {
         /// What the user can do about it.
         remedy: &'static str,
     },
+    /// The caller asked for the call to end, through [`stoppable`](crate::stoppable).
+    #[error("stopped before it was done")]
+    Stopped,
     /// A pattern has no bytes.
     #[error("the pattern is empty; give at least one byte")]
     EmptyPattern,

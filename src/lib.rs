@@ -40,6 +40,8 @@ mod limits;
 
 mod threads;
 
+mod stop;
+
 mod lazy;
 
 mod lyndon;
@@ -86,6 +88,7 @@ pub use layout::Layout;
 pub use layout::full::grammar::{Rule, Slp, SlpSizes, Symbol};
 pub use matches::{Match, MatchOptions, Matches};
 pub use pack::{Pack, PackContents};
+pub use stop::stoppable;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -47,6 +47,7 @@ impl Builder {
         planned.pieces.start = self.plan.pieces.len() as u32;
         let mut filled = 0;
         loop {
+            crate::stop::check()?;
             filled = fill(reader, &mut buffer, filled).map_err(|source| Error::input(name, source))?;
             let is_last = filled < buffer.len();
             let len = if is_last { filled } else { cut(&buffer, most) };

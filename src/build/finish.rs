@@ -65,6 +65,7 @@ impl Builder {
             let written =
                 if layout == Layout::Full { writing.full(drafts, &mut out) } else { writing.compact(&mut out) };
             written.and_then(|()| writing.stored(&mut out)).map_err(|error| error.writing_to(path))?;
+            crate::stop::check()?;
             writing.catalog(out)?;
             Index::new(Container::map(file, path)?)?.info()
         })?;

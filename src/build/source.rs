@@ -41,6 +41,7 @@ impl<'a> TextSource<'a> {
 
     /// A whole text, with its overlap. It must not have been parsed.
     pub fn read(&mut self, number: u32) -> Result<&[u8]> {
+        crate::stop::check()?;
         let (text, home) = self.plan.texts[number as usize];
         let len = text.full_len(self.overlap);
         match home {

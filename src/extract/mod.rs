@@ -64,7 +64,7 @@ impl Index {
         let work = || {
             let mut restorer = restorer();
             for batch in std::iter::from_fn(|| selection().next_batch()) {
-                if !restorer.restore(batch) {
+                if !restorer.restore(batch) || crate::stop::check().is_err() {
                     selection().stop();
                 }
             }
@@ -90,6 +90,7 @@ impl Index {
         let mut closer = restorer();
         directories.iter().for_each(|opened| closer.close_directory(opened));
         extracted.absorb(closer.finish().0);
+        crate::stop::check()?;
         extracted.nameless = selection().nameless;
         extracted.sort_failures();
         if options.keep_going || extracted.unrestored.is_empty() {

@@ -36,6 +36,11 @@ impl Work {
         {
             let mut room = (work >= LARGE).then(|| self.spare.lock().ok()?.pop()).flatten().unwrap_or_default();
             room.clear();
+            if let Err(error) = crate::stop::check() {
+                self.next.store(self.runs.len(), Relaxed);
+                results.push((text, Err(error)));
+                break;
+            }
             let found = examiner.examine(&self.shared, selector, text, room);
             self.memory.fetch_add(found.as_ref().map_or(0, Found::memory), Relaxed);
             results.push((text, found));

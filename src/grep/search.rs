@@ -151,6 +151,7 @@ impl Search {
     pub fn next_document(&mut self) -> Result<Option<Entry>> {
         self.current = None;
         while let Some((document, entry)) = self.readers.ahead.queue.pop()? {
+            crate::stop::check()?;
             if self.shared.query.options.every_document || self.has_line(document)? {
                 let entry = entry.map_or_else(|| self.readers.ahead.queue.entry(document), Ok)?;
                 self.current = Some(document);
@@ -239,6 +240,7 @@ impl Search {
         if route == Route::Indexed && query.is_by_line {
             let mut walk = self.readers.walk(&self.shared, document, take)?;
             loop {
+                crate::stop::check()?;
                 if let Some(ending) = walk.step()? {
                     return query.selector.matcher.check().map(|()| ending);
                 }

@@ -84,6 +84,7 @@ impl Reader {
     ) -> Result<()> {
         let (mut piece, mut at) = (self.index.pieces().piece_at(document, range.start)?, range.start);
         while at < range.end {
+            crate::stop::check()?;
             let pieces = self.index.pieces();
             let (text, start) = (pieces.text_of(piece)?, pieces.start(piece)?);
             let len = pieces.text(text)?.len;

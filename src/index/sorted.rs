@@ -117,6 +117,7 @@ impl Index {
 impl SortedOccurrences<'_> {
     /// Loads the offsets of the next piece that may have any. False if there is none.
     fn load_piece(&mut self) -> Result<bool> {
+        crate::stop::check()?;
         let (index, pieces) = (self.index, self.index.pieces());
         let piece = match &mut self.plan {
             Some(Plan::Sorted { pieces, .. }) => pieces.pop(),

@@ -113,6 +113,7 @@ impl Builder {
                 directory = if levels.len() == 1 { root } else { directory.parent().unwrap_or(root) }.to_owned();
                 continue;
             };
+            crate::stop::check()?;
             let Some(seen) = self.look(&path) else { continue };
             if ignored.as_mut().is_some_and(|ignored| ignored.has(root, &path, seen.is_directory(), self)) {
                 if was_ignoring == Some(!ignores) {

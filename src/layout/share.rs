@@ -15,7 +15,7 @@ pub(super) fn share_out<S: Send>(
     let jobs = || jobs.lock().unwrap_or_else(PoisonError::into_inner);
     let run = |state: &mut S| {
         let mut taken = std::iter::from_fn(|| jobs().as_mut()?.next());
-        taken.try_for_each(|job| work(state, job)).inspect_err(|_| *jobs() = None)
+        taken.try_for_each(|job| crate::stop::check().and_then(|()| work(state, job))).inspect_err(|_| *jobs() = None)
     };
     let Some((own, others)) = states.split_first_mut() else { return Ok(()) };
     std::thread::scope(|scope| {

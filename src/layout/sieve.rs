@@ -91,7 +91,7 @@ impl Sieve {
         let product =
             u128::from(word(0) ^ 0x243f_6a88_85a3_08d3) * u128::from(word(self.gram_len - 8) ^ 0x9e37_79b9_7f4a_7c15);
         let hash = (product as u64 ^ (product >> 64) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (((hash >> 32) * self.flags.len() as u64 >> 32) as usize, 1 << (hash >> 26 & 63))
+        ((((hash >> 32) * self.flags.len() as u64) >> 32) as usize, 1 << (hash >> 26 & 63))
     }
 
     pub fn strings(&self) -> &[Vec<u8>] {

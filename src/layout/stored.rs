@@ -41,6 +41,7 @@ impl<'a> Segment<'a> {
 
     /// A range of a text. Only the blocks under it are checked.
     pub fn bytes(self, text: u32, range: Range<u32>) -> Result<Cow<'a, [u8]>> {
+        crate::stop::check()?;
         let container = &self.base.container;
         let spans = self.sections.spans.get(|| Packed::open(container.section(Kind::StoredSpans, 0)?))?;
         let span = spans.get(text.wrapping_sub(self.texts()?.start))?;

@@ -44,6 +44,7 @@ impl Segment<'_> {
         let (mut shelver, mut shelved) = (Shelver::new(directory.geometry, total), 0);
         let (blocks, mut kernel_bytes, mut uses, mut digest) = (self.block_count()?, 0, 0, 0u64);
         for first in (0..blocks).step_by(BLOCKS_PER_BATCH as usize) {
+            crate::stop::check()?;
             let batch = (first..blocks.min(first + BLOCKS_PER_BATCH)).into_par_iter();
             let check = |room: &mut _, block: u32| self.verify_block(block, counts[block as usize], key, room);
             for checked in batch.with_min_len(32).map_init(Default::default, check).collect::<Result<Vec<_>>>()? {

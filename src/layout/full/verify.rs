@@ -20,6 +20,7 @@ impl Segment<'_> {
         }
         let (mut parser, mut arena) = (base.shape.reparser(self.grammar()?.rules()), Arena::new(ARENA_BYTES));
         for text in texts.clone() {
+            crate::stop::check()?;
             let bytes = self.expand(text, &mut arena)?;
             parser.push(bytes, base.verify_description(text, bytes)?).map_err(|NoRoom| unsound())?;
         }

@@ -57,6 +57,7 @@ impl<'a> Outlet<'a> {
     }
 
     pub(super) fn flush(&self, held: &mut Vec<NearHit>) -> Result<()> {
+        crate::stop::check()?;
         if self.is_open() && !(self.take)(held)? {
             self.is_open.store(false, Relaxed);
         }

@@ -62,6 +62,7 @@ impl<'a> Scanner<'a> {
     /// Gives `take` all candidates in `bytes`, some of one probe at a time and those in order, while it returns true.
     pub fn candidates(&self, bytes: &[u8], mut take: impl FnMut(&[Candidate]) -> Result<bool>) -> Result<()> {
         let mut give = |found: &mut Vec<Candidate>| {
+            crate::stop::check()?;
             found.sort_unstable();
             let wants_more = found.chunk_by(|a, b| a.probe == b.probe).try_fold(true, |go, run| Ok(go && take(run)?));
             found.clear();

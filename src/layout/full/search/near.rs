@@ -76,6 +76,7 @@ impl Search<'_> {
     /// The places around the primary occurrences of each seed. None if they are more than `allowance`, which they use up.
     fn seeds(&self, probe: &Probe, allowance: &mut usize) -> Result<Option<Vec<Vec<Rising>>>> {
         let searcher = self.searcher;
+        crate::stop::check()?;
         let mut absent = Vec::new();
         for byte in [b'T', b'U'].into_iter().filter(|_| probe.accepts_u()) {
             let (uses, texts) = (searcher.uses_of(byte.into())?, searcher.texts_of(byte.into())?);

@@ -1,0 +1,45 @@
+"""Names, patterns and paths as callers give them, and as the native module takes them."""
+
+import os
+from collections.abc import Iterable
+from typing import TypeAlias, TypeVar
+
+Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+Pattern: TypeAlias = str | bytes | bytearray | memoryview
+Globs: TypeAlias = str | Iterable[str]
+
+T = TypeVar("T")
+
+
+def pattern_bytes(pattern: Pattern) -> bytes:
+    if isinstance(pattern, str):
+        return pattern.encode("utf-8", "surrogateescape")
+    if isinstance(pattern, bytes | bytearray | memoryview):
+        return bytes(pattern)
+    raise TypeError(f"a pattern is str or bytes, not {type(pattern).__name__}")
+
+
+def patterns_bytes(patterns: Iterable[Pattern]) -> list[bytes]:
+    if isinstance(patterns, str | bytes | bytearray | memoryview):
+        raise TypeError("give a list of patterns, not one pattern")
+    return [pattern_bytes(pattern) for pattern in patterns]
+
+
+def name_bytes(name: Path) -> bytes:
+    return pattern_bytes(os.fspath(name))
+
+
+def name_text(name: bytes) -> str:
+    """Bytes that are not UTF-8 become the surrogates that `name_bytes` turns back, as in `os.listdir`."""
+    return name.decode("utf-8", "surrogateescape")
+
+
+def listed(given: T | Iterable[T]) -> list[T]:
+    """One string or path stands for a list of itself."""
+    if isinstance(given, str | bytes | os.PathLike) or not isinstance(given, Iterable):
+        return [given]  # type: ignore[list-item]
+    return list(given)
+
+
+def paths_text(paths: Path | Iterable[Path]) -> list[str]:
+    return [os.fsdecode(path) for path in listed(paths)]  # type: ignore[arg-type]

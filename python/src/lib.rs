@@ -1,0 +1,18 @@
+//! `lyndex._native`: one index, and one run of a builder. The Python modules beside it make collections of
+//! those, and give results their types. Names and patterns are bytes here.
+
+mod errors;
+mod index;
+mod searches;
+mod stream;
+mod waiting;
+mod write;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{index::Index, stream::Stream, write::write};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
