@@ -2,11 +2,14 @@
 
 import pathlib
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lyndex import _native
 from lyndex._queries import Group, Queries, merged
 from lyndex._values import Path, paths_text
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 
 class Index(Queries):
@@ -24,7 +27,7 @@ class Index(Queries):
         """Let go of the files. Results that are being read go on."""
         self._parts = None
 
-    def __enter__(self) -> "Index":
+    def __enter__(self) -> "Self":
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -49,7 +52,7 @@ class Index(Queries):
 def open(*paths: Path | Iterable[Path], mmap: bool = True, threads: int = 1) -> Index:
     """Open one index, or several as one collection.
 
-    Each call may use so many `threads`, or one for each core if that is 0. A mapped file must not be cut short
-    while a call is running. `mmap=False` is slower, and safe even then.
+    Each call may use so many `threads`, or one for each core if that is 0. A mapped file must not be cut
+    short while a call is running. `mmap=False` is slower, and safe even then.
     """
     return Index([path for given in paths for path in paths_text(given)], mmap, threads)

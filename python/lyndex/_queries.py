@@ -161,13 +161,13 @@ class Queries(ABC):
     ) -> Iterator[Line]:
         """List the lines that match a regular expression, or any of several, as ripgrep does.
 
-        The keywords are ripgrep's flags. Binary documents are searched only with `text`. `errors` is for lines
-        that are not UTF-8, as in `bytes.decode`: "surrogateescape" keeps every byte.
+        The keywords are ripgrep's flags. Binary documents are searched only with `text`. `errors` is for
+        lines that are not UTF-8, as in `bytes.decode`: "surrogateescape" keeps every byte.
         """
         codecs.lookup_error(errors)
         flags = (fixed_strings, ignore_case, word, invert, multiline, pcre2, text)
         grepping = Grepping._make([*map(bool, flags), encoding, max_count, listed(globs)])
-        regexes = [pattern.decode() for pattern in patterns_bytes(listed(patterns))]  # type: ignore[arg-type]
+        regexes = [pattern.decode() for pattern in patterns_bytes(listed(patterns))]
         return (
             Line(name, number, line.decode("utf-8", errors), offset)
             for _, name, rows in _named(self._stream("grep", regexes, grepping))
@@ -213,7 +213,7 @@ class Queries(ABC):
         if names is None:
             shares: dict[int, list[bytes] | None] = dict.fromkeys(range(len(self._ask("info"))))
         else:
-            shares = dict(self._holders(listed(names)))  # type: ignore[arg-type]
+            shares = dict(self._holders(listed(names)))
         done = [
             self._ask("extract", directory, share, listed(globs), bool(overwrite), only=holder)[0]
             for holder, share in sorted(shares.items())

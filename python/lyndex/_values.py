@@ -2,13 +2,11 @@
 
 import os
 from collections.abc import Iterable
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Pattern: TypeAlias = str | bytes | bytearray | memoryview
 Globs: TypeAlias = str | Iterable[str]
-
-T = TypeVar("T")
 
 
 def pattern_bytes(pattern: Pattern) -> bytes:
@@ -34,12 +32,11 @@ def name_text(name: bytes) -> str:
     return name.decode("utf-8", "surrogateescape")
 
 
-def listed(given: T | Iterable[T]) -> list[T]:
+def listed(given: Any) -> list[Any]:
     """One string or path stands for a list of itself."""
-    if isinstance(given, str | bytes | os.PathLike) or not isinstance(given, Iterable):
-        return [given]  # type: ignore[list-item]
-    return list(given)
+    is_one = isinstance(given, str | bytes | os.PathLike) or not isinstance(given, Iterable)
+    return [given] if is_one else list(given)
 
 
 def paths_text(paths: Path | Iterable[Path]) -> list[str]:
-    return [os.fsdecode(path) for path in listed(paths)]  # type: ignore[arg-type]
+    return [os.fsdecode(path) for path in listed(paths)]

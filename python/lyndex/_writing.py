@@ -108,14 +108,14 @@ def add(
 def sync(
     index: Path, paths: Path | Iterable[Path], *, progress: Shown = None, **options: "Unpack[Keywords]"
 ) -> Summary:
-    """Add, replace and remove documents until the index holds what `paths` do, read as it read them before."""
+    """Add, replace and remove documents until the index holds what `paths` do, with their old options."""
     return _change(Job("sync", os.fsdecode(index), named=tuple(paths_text(paths))), options, progress)
 
 
 def remove(
     index: Path, names: Path | Iterable[Path], *, progress: Shown = None, **options: "Unpack[Keywords]"
 ) -> Summary:
-    """Remove the entries with these names, and all under them. An unknown name is a KeyError, and removes nothing."""
+    """Remove the entries with these names, and all under them. One unknown name is a KeyError."""
     removed = tuple(map(name_bytes, paths_text(names)))
     return _change(Job("update", os.fsdecode(index), removed=removed), options, progress)
 

@@ -1,16 +1,13 @@
 """Shards on a real cluster of two nodes on loopback."""
 
 import os
-import signal
 import threading
 import time
 from itertools import islice
 from pathlib import Path
 
-import psutil
 import pytest
-import ray
-from ray.cluster_utils import Cluster
+from loopback import kill_worker, two_nodes
 
 import lyndex
 import lyndex.ray
@@ -18,27 +15,8 @@ import lyndex.ray
 
 @pytest.fixture(scope="module", autouse=True)
 def cluster():
-    node = {"num_cpus": 1, "object_store_memory": 100 << 20, "node_ip_address": "127.0.0.1"}
-    cluster = Cluster(initialize_head=True, head_node_args={**node, "include_dashboard": False})
-    cluster.add_node(**node)
-    ray.init(address=cluster.address, _node_ip_address="127.0.0.1")
-    yield
-    ray.shutdown()
-    cluster.shutdown()
-
-
-def kill_worker(task):
-    """Kill a worker of this cluster once it runs the task, and return whether there was one."""
-    for _ in range(3000):
-        for process in psutil.Process().children(recursive=True):
-            try:
-                if "".join(process.cmdline()).startswith(f"ray::{task}"):
-                    process.send_signal(signal.SIGKILL)
-                    return True
-            except psutil.Error:
-                continue
-        time.sleep(0.01)
-    return False
+    with two_nodes():
+        yield
 
 
 def states(shards):

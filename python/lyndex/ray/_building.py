@@ -32,9 +32,10 @@ def build(
 ) -> list[str]:
     """Divide the files among so many ordinary indexes in `directory`, and return their paths.
 
-    Versions of a file stay together, and the sizes are balanced. A shard that is finished and whose inputs have not
-    changed is kept, so after a failure just call this again. The options are those of `lyndex.build`, but for
-    `gitignore`. `threads` and `memory` are for each task: by default one core, and its share of the memory.
+    Versions of a file stay together, and the sizes are balanced. A shard that is finished and whose inputs
+    have not changed is kept, so after a failure just call this again. The options are those of
+    `lyndex.build`, but for `gitignore`. `threads` and `memory` are for each task: by default one core, and
+    its share of the memory.
     """
     settings, roots = Options.of(options), existing(paths)
     if shards < 1:
@@ -47,8 +48,8 @@ def build(
     if (
         old
         and not settings.allow_empty
-        and not any(item.size and not os.path.isdir(item.path) for item in row)
-    ):  # noqa: PTH112
+        and not any(item.size and not pathlib.Path(item.path).is_dir() for item in row)
+    ):
         raise ValueError(
             f"{home} is kept, since the new shards would be empty; give allow_empty=True if that is meant"
         )
@@ -97,7 +98,7 @@ def _run(shares: dict[pathlib.Path, list[_plan.Input]], options: Options, progre
                         with plain_errors():
                             said = ray.get(finished)
                         left_out, notices = left_out + said[0], notices + said[1]
-                    except Exception as error:
+                    except (OSError, ValueError, lyndex.Error, ray.exceptions.RayError) as error:
                         failures.append(error)
     finally:
         for unfinished in running:

@@ -1,7 +1,7 @@
 """Which file goes into which shard.
 
-Files are put in an order in which versions and files of a kind are neighbours, and that row is cut into stretches
-of about equal weight. The cuts are kept for the next build, so that a change costs only the shard that it is in.
+Files are put in an order in which versions and files of a kind are neighbours, and that row is cut into
+stretches of about equal weight. The cuts are kept for the next build, so that a change costs only one shard.
 """
 
 import bisect

@@ -55,7 +55,7 @@ _CHUNKS = ray.remote(_chunks).options(
 
 
 class Shards(Queries):
-    """What `lyndex.ray.open` returns. A shard that is missing, damaged or replaced is an error in each query."""
+    """What `lyndex.ray.open` returns. A shard that is missing, damaged or replaced is an error."""
 
     def __init__(self, paths: Iterable[Path]) -> None:
         files = [pathlib.Path(path).absolute() for path in paths_text(paths)]
@@ -93,7 +93,9 @@ class Shards(Queries):
         # Merging needs all streams at once, so there are no more of them than cores.
         size = -(-len(self._shards) // max(int(cluster().get("CPU", 1)), 1))
         starts, shared = range(0, len(self._shards), size), ray.put(arguments)
-        streams = [_CHUNKS.remote(self._shards[start : start + size], method, shared) for start in starts]
+        streams: list[Any] = [
+            _CHUNKS.remote(self._shards[start : start + size], method, shared) for start in starts
+        ]
         try:
             with plain_errors():
                 yield from merged(map(ray.get, stream) for stream in streams)
@@ -104,7 +106,7 @@ class Shards(Queries):
 
 
 def open(shards: Path | Iterable[Path]) -> Shards:
-    """Open the shards that `build` returned, or any other indexes, or all the shards in a directory of `build`."""
+    """Open the shards that `build` returned or its whole directory, or any other indexes."""
     paths = paths_text(shards)
     if len(paths) == 1 and (home := pathlib.Path(paths[0])).is_dir():
         (home / MANIFEST).stat()
