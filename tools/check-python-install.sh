@@ -12,7 +12,7 @@ cd "$scratch"
 git clone -q "$checkout" clone
 maturin build -q --release --locked --manifest-path clone/python/Cargo.toml --out dist
 maturin sdist --manifest-path clone/python/Cargo.toml --out dist
-awk '/^## / { is_local = ($0 != "## Ray") } /^```/ { inside = ($0 == "```python"); next } inside && is_local' \
+awk '/^## Ray/ { exit } /^```/ { inside = ($0 == "```python"); next } inside' \
     clone/docs/python.md >example.py
 
 number=0

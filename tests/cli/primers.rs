@@ -37,6 +37,7 @@ fn tables_are_read_however_a_spreadsheet_saves_them() {
         "F\tGATTACAGGC\nR 1\tGGCTT\n",
         "\u{feff}Name,Sequence (5'-3'),Tm\r\nF,GAT TAC AGG C,58.1\r\n\"R 1\",ggctt,\"5,5\"\r\n,,\r\n",
         "sep=;\nGene;Primer name;DNA;Strand\nN;F;5'-GATTACAGGC-3';+\n\nS;R 1;GGC\u{a0}TT;-",
+        "Order of May,,\nName,Sequence,Tm\nF,GATTACAGGC,58\nR 1,GGCTT,55\n",
         "# two primers\rGATTACAGGC,F\rGGCTT,R 1\r",
     ] {
         assert_eq!(scratch.write("q", table).ok(&["count", "-f", "q", "i.ldx"]), "F\t1\nR 1\t1\n", "{table:?}");
@@ -44,6 +45,7 @@ fn tables_are_read_however_a_spreadsheet_saves_them() {
     assert_eq!(scratch.write("q", "GAT\tTAC\nGGC TT\n").ok(&["count", "-f", "q", "i.ldx"]), "1\n1\n");
     for (table, message) in [
         ("N1,GATTACA,GGCTT\n", "line 1: columns 2 and 3 both hold sequences"),
+        ("F,GATTACA\nR,G*G*CTTACG\n", "line 2: 'G*G*CTTACG' in column 2 is not a sequence"),
         ("one,1\ntwo,2\n", "line 1: no column of this table holds nucleotides"),
         (
             "F,GATTACA\n\nP,FAM-GATTACAGGCTT-BHQ1\nR,GGCTT\n",

@@ -83,48 +83,60 @@ pub(super) fn read(lines: &[Vec<u8>]) -> Result<Option<Vec<Written>>, Problem> {
         return Ok(None);
     }
     let rows = rows(lines, delimiter)?;
-    let [first, rest @ ..] = &rows[..] else { return Ok(Some(Vec::new())) };
-    let columns = 0..rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-    let body = if rest.is_empty() { &rows[..] } else { rest };
-    let holds_bases = |&column: &usize| {
-        let filled = body.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
-        2 * filled.clone().filter(|cell| cell.len() > LABEL_LEN && is_codes(cell) || is_mostly_bases(cell)).count()
-            > filled.count()
-    };
+    // A title may stand above the table, and leaves most of its row empty.
+    let top = rows.iter().position(|row| row.cells.iter().filter(|cell| !cell.is_empty()).count() > 1).unwrap_or(0);
+    if rows.is_empty() { Ok(Some(Vec::new())) } else { queries(&rows, sequence_column(&rows[top..])?).map(Some) }
+}
+
+/// Whether most of the filled cells of a column are nucleotides.
+fn holds_bases(rows: &[Row], column: usize) -> bool {
+    let filled = rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
+    let bases = filled.clone().filter(|cell| cell.len() > LABEL_LEN && is_codes(cell) || is_mostly_bases(cell));
+    2 * bases.count() > filled.count()
+}
+
+fn columns(rows: &[Row]) -> std::ops::Range<usize> {
+    0..rows.iter().map(|row| row.cells.len()).max().unwrap_or(0)
+}
+
+/// The column of the queries. The first of the `rows` may hold headings.
+fn sequence_column(rows: &[Row]) -> Result<usize, Problem> {
+    let (first, body) = (&rows[0], &rows[usize::from(rows.len() > 1)..]);
+    let found = Vec::from_iter(columns(rows).filter(|&column| holds_bases(body, column)));
     let is_headed = |&column: &usize| {
         first.says(column, &OF_SEQUENCES) && !first.says(column, &["name", "id", "len"])
             || first.says(column, &["peptide"])
     };
-    let mut found = Vec::from_iter(columns.clone().filter(holds_bases));
-    if found.len() != 1 {
-        let among = if found.is_empty() { Vec::from_iter(columns.clone()) } else { found.clone() };
-        if let [only] = Vec::from_iter(among.into_iter().filter(is_headed))[..] {
-            found = vec![only];
-        }
+    let headed =
+        Vec::from_iter(columns(rows).filter(|column| found.is_empty() || found.contains(column)).filter(is_headed));
+    match (&found[..], &headed[..]) {
+        (&[column], _) | (_, &[column]) => Ok(column),
+        ([], _) => Err((
+            first.line,
+            "no column of this table holds nucleotides; put the heading 'sequence' over the queries".into(),
+        )),
+        ([a, b, ..], _) => Err((
+            body[0].line,
+            format!("columns {} and {} both hold sequences; give each query a row of its own", a + 1, b + 1),
+        )),
     }
-    let column = match found[..] {
-        [column] => column,
-        [] => {
-            return Err((
-                first.line,
-                "no column of this table holds nucleotides; put the heading 'sequence' over the queries".into(),
-            ));
-        }
-        [a, b, ..] => {
-            let problem =
-                format!("columns {} and {} both hold sequences; give each query a row of its own", a + 1, b + 1);
-            return Err((body[0].line, problem));
-        }
+}
+
+fn queries(rows: &[Row], column: usize) -> Result<Vec<Written>, Problem> {
+    let is_heading = |&top: &usize| {
+        let cell = rows[top].cell(column);
+        !is_mostly_bases(cell) && (rows[top].says(column, &OF_SEQUENCES) || !is_codes(cell))
     };
-    let top = first.cell(column);
-    let has_headings = first.says(column, &OF_SEQUENCES) && !is_mostly_bases(top)
-        || !(top.is_empty() || is_codes(top) || is_mostly_bases(top));
-    let body = if has_headings { rest } else { &rows[..] };
-    let others = columns.filter(|&other| other != column && body.iter().any(|row| !row.cell(other).is_empty()));
-    let names = others.clone().find(|&other| has_headings && first.says(other, &["name"])).or(others.clone().next());
+    let top = rows.iter().position(|row| !row.cell(column).is_empty()).filter(is_heading);
+    let body = &rows[top.map_or(0, |top| top + 1)..];
+    let others = columns(body).filter(|&other| other != column && body.iter().any(|row| !row.cell(other).is_empty()));
+    let names =
+        others.clone().find(|&other| top.is_some_and(|top| rows[top].says(other, &["name"]))).or(others.clone().next());
+    let is_sequence = if holds_bases(body, column) { is_codes } else { is_letters };
     let query = |row: &Row| {
-        if !is_letters(row.cell(column)) {
-            let cell = lyndex::escape_name(row.cell(column));
+        let cell = row.cell(column);
+        if !cell.is_empty() && !is_sequence(cell) {
+            let cell = lyndex::escape_name(cell);
             return Err((
                 row.line,
                 format!("'{cell}' in column {} is not a sequence; leave only its letters", column + 1),
@@ -132,7 +144,7 @@ pub(super) fn read(lines: &[Vec<u8>]) -> Result<Option<Vec<Written>>, Problem> {
         }
         let name = |names| Some(row.cell(names).to_vec()).filter(|name| !name.is_empty());
         let id = names.map(|names| name(names).unwrap_or_else(|| row.line.to_string().into()));
-        Ok(Written { text: sequence(row.cell(column)), line: row.line, id })
+        Ok(Written { text: sequence(cell), line: row.line, id })
     };
-    body.iter().map(query).collect::<Result<_, _>>().map(Some)
+    body.iter().map(query).collect()
 }
