@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from lyndex import _native
 from lyndex._queries import Group, Queries, merged
-from lyndex._values import Path, paths_text
+from lyndex._values import Path, natural, paths_text
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -19,7 +19,9 @@ class Index(Queries):
         given = paths_text(paths)
         if not given:
             raise ValueError("give the path of at least one index")
-        self._parts: list[_native.Index] | None = [_native.Index(path, mmap, threads) for path in given]
+        self._parts: list[_native.Index] | None = [
+            _native.Index(path, bool(mmap), natural("threads", threads)) for path in given
+        ]
         self._settings = (mmap, threads)
         self.paths = tuple(str(pathlib.Path(path).absolute()) for path in given)
 

@@ -6,7 +6,7 @@ from typing_extensions import Self
 from lyndex._queries import Grepping, Group, Matching
 from lyndex._writing import Job, Options
 
-__all__ = ["VERSION", "Index", "Stream", "write"]
+__all__ = ["VERSION", "Index", "Stream", "admitted", "write"]
 
 VERSION: str
 
@@ -45,4 +45,5 @@ class Outcome(TypedDict):
     unchanged: int
     removed: int
 
+def admitted(globs: list[str], roots: list[bytes], names: list[bytes]) -> list[bool]: ...
 def write(job: Job, options: Options, progress: Callable[[int, int, int, int], Any] | None) -> Outcome: ...

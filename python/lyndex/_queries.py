@@ -3,7 +3,6 @@
 import codecs
 import heapq
 import io
-import operator
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
@@ -12,7 +11,17 @@ from typing import Any, NamedTuple, TypeAlias
 
 from lyndex._document import Document
 from lyndex._results import Entry, Extracted, Hit, Info, Line, Match
-from lyndex._values import Globs, Path, Pattern, listed, name_bytes, name_text, pattern_bytes, patterns_bytes
+from lyndex._values import (
+    Globs,
+    Path,
+    Pattern,
+    listed,
+    name_bytes,
+    name_text,
+    natural,
+    pattern_bytes,
+    patterns_bytes,
+)
 
 # The number of a pattern, the name of a document, and some of its rows.
 Group: TypeAlias = tuple[int, bytes, list[Any]]
@@ -47,9 +56,7 @@ def merged(streams: Iterable[Iterable[list[Group]]]) -> Iterator[Group]:
 
 
 def _matching(mismatches: int, iupac: bool, both_strands: bool, globs: Globs) -> Matching:
-    if not 0 <= operator.index(mismatches) < 1 << 32:
-        raise ValueError(f"mismatches cannot be {mismatches}")
-    return Matching(mismatches, bool(iupac), bool(both_strands), listed(globs))
+    return Matching(natural("mismatches", mismatches, 32), bool(iupac), bool(both_strands), listed(globs))
 
 
 class Queries(ABC):
@@ -165,6 +172,7 @@ class Queries(ABC):
         lines that are not UTF-8, as in `bytes.decode`: "surrogateescape" keeps every byte.
         """
         codecs.lookup_error(errors)
+        max_count = None if max_count is None else natural("max_count", max_count)
         flags = (fixed_strings, ignore_case, word, invert, multiline, pcre2, text)
         grepping = Grepping._make([*map(bool, flags), encoding, max_count, listed(globs)])
         regexes = [pattern.decode() for pattern in patterns_bytes(listed(patterns))]

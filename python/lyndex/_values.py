@@ -1,5 +1,6 @@
 """Names, patterns and paths as callers give them, and as the native module takes them."""
 
+import operator
 import os
 from collections.abc import Iterable
 from typing import Any, TypeAlias
@@ -30,6 +31,12 @@ def name_bytes(name: Path) -> bytes:
 def name_text(name: bytes) -> str:
     """Bytes that are not UTF-8 become the surrogates that `name_bytes` turns back, as in `os.listdir`."""
     return name.decode("utf-8", "surrogateescape")
+
+
+def natural(name: str, number: int, bits: int = 63) -> int:
+    if not 0 <= operator.index(number) < 1 << bits:
+        raise ValueError(f"{name} cannot be {number}")
+    return number
 
 
 def listed(given: Any) -> list[Any]:

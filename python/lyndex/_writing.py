@@ -11,7 +11,7 @@ from lyndex import _native
 from lyndex._errors import InputWarning, LeftOutError, LeftOutWarning
 from lyndex._progress import Shown, following
 from lyndex._results import Info, Progress, Summary
-from lyndex._values import Globs, Path, listed, name_bytes, paths_text
+from lyndex._values import Globs, Path, listed, name_bytes, natural, paths_text
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -62,6 +62,7 @@ class Options(NamedTuple):
         epoch = os.environ.get("SOURCE_DATE_EPOCH")
         derived = {
             "memory": _size(keywords.get("memory")),
+            "threads": natural("threads", keywords.get("threads", 0)),
             "globs": tuple(listed(keywords.get("globs", ()))),
             "latest_time": int(epoch) if epoch else None,
         }
@@ -162,7 +163,7 @@ def _listing(messages: list[str]) -> str:
 
 def _size(size: int | str | None) -> int | None:
     if not isinstance(size, str):
-        return size
+        return None if size is None else natural("memory", int(size))
     if not (match := re.fullmatch(r"(\d+(?:\.\d*)?) *(?:([KMGT])I?)?B?", size.upper())):
         raise ValueError(f"give a size such as '512M' or '2G', not {size!r}")
     return int(float(match[1]) * 1024 ** " KMGT".index(match[2] or " "))

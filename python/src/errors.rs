@@ -9,6 +9,7 @@ use pyo3::exceptions::{PyFileExistsError, PyKeyError, PyOSError, PyValueError};
 pyo3::import_exception!(lyndex._errors, ChangedError);
 pyo3::import_exception!(lyndex._errors, DamagedError);
 pyo3::import_exception!(lyndex._errors, FormatError);
+pyo3::import_exception!(lyndex._errors, InputWarning);
 
 pub fn raised(error: lyndex::Error) -> PyErr {
     let message = error.to_string();

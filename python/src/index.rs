@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
-use crate::errors::raised;
+use crate::errors::{InputWarning, raised};
 use crate::searches::{self, Grepping, Matching, globs_for};
 use crate::stream::{Rows, Stream};
 use crate::waiting::run;
@@ -32,6 +32,14 @@ impl Index {
             let outcome = work(&self.index);
             self.index.check_unchanged().and(outcome)
         })
+    }
+
+    fn warn_of_utf16(&self, py: Python) -> PyResult<()> {
+        if self.ask(py, lyndex::Index::utf16_documents)? == 0 {
+            return Ok(());
+        }
+        let message = c"bytes are compared, so matches in UTF-16 documents may be missed; grep decodes them";
+        PyErr::warn(py, &py.get_type::<InputWarning>(), message, 1)
     }
 
     /// The document or FASTA file of this name, or else the one record with this ID.
@@ -73,6 +81,7 @@ impl Index {
     }
 
     fn count(&self, py: Python, patterns: Vec<PyBackedBytes>, matching: Matching) -> PyResult<Vec<u64>> {
+        self.warn_of_utf16(py)?;
         self.ask(py, |index| {
             if matching.globs.is_empty() {
                 return index.count_matches(&patterns, matching.options());
@@ -88,6 +97,7 @@ impl Index {
 
     /// Rows of an offset, a distance and a strand.
     fn locate(&self, py: Python, patterns: Vec<PyBackedBytes>, matching: Matching) -> PyResult<Stream> {
+        self.warn_of_utf16(py)?;
         let (patterns, options) = (Vec::from_iter(patterns.iter().map(|pattern| pattern.to_vec())), matching.options());
         let globs =
             self.ask(py, |index| index.matches(&patterns, options).and_then(|_| globs_for(index, &matching.globs)))?;
@@ -105,6 +115,7 @@ impl Index {
 
     /// An empty row for each document without a match.
     fn missing(&self, py: Python, pattern: Vec<u8>, matching: Matching) -> PyResult<Stream> {
+        self.warn_of_utf16(py)?;
         let options = matching.options();
         let globs =
             self.ask(py, |index| index.matches([&pattern], options).and_then(|_| globs_for(index, &matching.globs)))?;

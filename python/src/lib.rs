@@ -11,7 +11,7 @@ mod write;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::{index::Index, stream::Stream, write::write};
+    use crate::{index::Index, stream::Stream, write::admitted, write::write};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -132,3 +132,10 @@ pub fn write(py: Python, job: Job, options: Options, progress: Option<Py<PyAny>>
         })
     })
 }
+
+/// Whether `globs` admit the file of each name, when they never exclude the `roots`.
+#[pyfunction]
+pub fn admitted(globs: Vec<String>, roots: Vec<Vec<u8>>, names: Vec<Vec<u8>>) -> PyResult<Vec<bool>> {
+    let globs = Globs::new(globs).map_err(raised)?.sparing(roots);
+    Ok(names.iter().map(|name| globs.admits(name)).collect())
+}

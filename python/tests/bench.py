@@ -6,11 +6,12 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from itertools import islice
 from pathlib import Path
 
 import loopback
+import psutil
 
 import lyndex
 import lyndex.ray
@@ -28,6 +29,11 @@ def medians(*works, rounds=21):
     return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
+def count_often(index, patterns, times):
+    for _ in range(times):
+        index.count_each(patterns)
+
+
 def batches(program, scratch):
     path = scratch / "py.ldx"
     lyndex.build("django-py", path)
@@ -40,12 +46,14 @@ def batches(program, scratch):
     print(
         f"2,000 counts: {ours * 1e3:.1f} ms, and {theirs * 1e3:.1f} ms for the program ({ours / theirs:.2f}×)"
     )
-    index, work = lyndex.open(path), [patterns] * 10
-    with ThreadPoolExecutor(2) as pool:
-        one, two = medians(
-            lambda: list(map(index.count_each, work)), lambda: list(pool.map(index.count_each, work))
+    index = lyndex.open(path)
+    with ThreadPoolExecutor(2) as threads, ProcessPoolExecutor(2) as processes:
+        one, two, apart = medians(
+            lambda: count_often(index, patterns, 20),
+            lambda: list(threads.map(count_often, [index] * 2, [patterns] * 2, [10] * 2)),
+            lambda: list(processes.map(count_often, [index] * 2, [patterns] * 2, [10] * 2)),
         )
-    print(f"Two threads: {one / two:.2f}× as fast as one")
+    print(f"Two threads: {one / two:.2f}× as fast as one. Two processes: {one / apart:.2f}×")
 
 
 def shards(scratch):
@@ -72,6 +80,11 @@ def shards(scratch):
         [stream] = medians(lambda: sum(1 for _ in opened.grep("self")), rounds=3)
         rate = sum(1 for _ in index.grep("self")) / stream
         print(f"A count: {count * 1e3:.1f} ms. Streaming: {rate:,.0f} lines a second")
+        hits, held = opened.locate("e"), []
+        for _ in range(5):
+            sum(1 for _ in islice(hits, 1_000_000))
+            held.append(psutil.Process().memory_full_info().uss >> 20)
+        print(f"The driver's memory after each million hits: {held} MiB")
 
 
 if __name__ == "__main__":

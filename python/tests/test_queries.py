@@ -121,10 +121,17 @@ def test_genomes(tmp_path, monkeypatch):
     Path("g.fa").write_bytes(text)
     lyndex.build("g.fa", "g.ldx", fasta=True)
     index, options = lyndex.open("g.ldx"), {"mismatches": 1, "iupac": True, "both_strands": True}
-    assert list(index.locate("GAYTACAG", **options)) == [("g.fa/a", 2, 0, "+"), ("g.fa/b", 1, 1, "-")]
+    assert list(index.locate("GAY TAC AG", **options)) == [("g.fa/a", 2, 0, "+"), ("g.fa/b", 1, 1, "-")]
     assert (index.read("a", 4, 8), index.read("g.fa"), index.read("g.fa", 5, 9)) == (b"TTac", text, text[5:9])
     with pytest.raises(ValueError, match="2 records"):
         index.read("c")
+
+
+def test_counting_in_utf16_warns(tmp_path):
+    (tmp_path / "note").write_text("banana", "utf-16")
+    lyndex.build(tmp_path / "note", tmp_path / "x.ldx")
+    with pytest.warns(lyndex.InputWarning, match="UTF-16"):
+        assert lyndex.open(tmp_path / "x.ldx").count("banana") == 0
 
 
 def test_bad_arguments_fail_at_the_call(index):
@@ -137,6 +144,7 @@ def test_bad_arguments_fail_at_the_call(index):
         (lambda: index.locate("ab", mismatches=2), ValueError),
         (lambda: index.count("ab", mismatches=-1), ValueError),
         (lambda: index.entries(globs="["), ValueError),
+        (lambda: index.grep("a", max_count=-1), ValueError),
         (lambda: index.count(5), TypeError),
         (lambda: index.count_each("ab"), TypeError),
         (lyndex.open, ValueError),

@@ -56,6 +56,15 @@ def test_a_second_build_keeps_what_has_not_changed(files):
     assert sorted(map(str, Path("shards").absolute().glob("*.ldx"))) == paths
 
 
+def test_globs_spare_the_given_path_and_cannot_empty_the_shards(files):
+    paths = lyndex.ray.build("tree/2.0", "shards", shards=2, globs=["!tree", "*.txt"])
+    with pytest.raises(ValueError, match="allow_empty"):
+        lyndex.ray.build("tree/2.0", "shards", shards=2, globs="*.none")
+    with pytest.raises(ValueError, match="excludes a given path"):
+        lyndex.ray.build("tree/2.0", "shards", shards=2, globs="!tree", decompress=True)
+    assert list(lyndex.ray.open(paths)) == ["tree/2.0/a-b.txt"]
+
+
 def test_a_missing_damaged_or_unfinished_shard_is_an_error(files):
     paths = lyndex.ray.build("tree", "shards", shards=3)
     shards, shard = lyndex.ray.open(paths), Path(paths[1])

@@ -132,12 +132,6 @@ impl PatternFlags {
         {
             return Err(at_line(path, 1, "a carriage return stands alone; end lines with LF or CRLF, or use --hex"));
         }
-        let mut empty = written.iter().filter(|query| query.text.is_empty() && query.id.is_some());
-        if let Some(first) = empty.next() {
-            let (path, line, all) =
-                (output::path(path), first.line, output::counted(1 + empty.count() as u64, "record"));
-            warn(format_args!("{path}: line {line}: the query is empty, and matches nothing ({all} in all)"));
-        }
         let query = |Written { text, line, id }| {
             self.query(&text, id.map_or(Label::Line(line), Label::Id)).map_err(|problem| at_line(path, line, problem))
         };

@@ -61,6 +61,7 @@ struct Pieces {
 impl Index {
     /// The places that match each of `patterns`, in the order of [`Match`]. Patterns that are given together
     /// share a search. All are checked first, and memory stays bounded however many matches there are.
+    /// In a FASTA index, blanks in a pattern are dropped.
     ///
     /// ```
     /// use lyndex::{BuildOptions, Builder, Index, MatchOptions};

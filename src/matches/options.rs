@@ -70,8 +70,12 @@ impl MatchOptions {
             let path = shown(index.container().path());
             return Err(Error::invalid(format!("{path}: strands and IUPAC codes need an index built with --fasta")));
         }
-        self.check(pattern)?;
-        let forward = if index.is_fasta() { pattern.to_ascii_uppercase() } else { pattern.to_vec() };
+        let mut forward = pattern.to_vec();
+        if index.is_fasta() {
+            forward.retain(|byte| !b" \t".contains(byte));
+            forward.make_ascii_uppercase();
+        }
+        self.check(&forward)?;
         let reverse = self.both_strands.then(|| reverse_complement(&forward)).transpose()?;
         let is_undecided = forward.contains(&b'A') && !forward.iter().any(|byte| b"TU".contains(byte));
         let as_rna = |dna: &Vec<u8>| dna.iter().map(|&byte| if byte == b'T' { b'U' } else { byte }).collect();

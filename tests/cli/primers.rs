@@ -46,6 +46,7 @@ fn tables_are_read_however_a_spreadsheet_saves_them() {
     for (table, message) in [
         ("N1,GATTACA,GGCTT\n", "line 1: columns 2 and 3 both hold sequences"),
         ("F,GATTACA\nR,G*G*CTTACG\n", "line 2: 'G*G*CTTACG' in column 2 is not a sequence"),
+        ("P,/56-FAM/ACCCCGCATTA/ZEN/TACG/3IABkFQ/\nF,GATTACA\n", "line 1: '/56-FAM/"),
         ("one,1\ntwo,2\n", "line 1: no column of this table holds nucleotides"),
         (
             "F,GATTACA\n\nP,FAM-GATTACAGGCTT-BHQ1\nR,GGCTT\n",
@@ -63,6 +64,16 @@ fn a_zero_that_has_a_cause_says_so() {
     let said = |args: &[&str]| scratch.run(args).stderr;
     scratch.write("q", "N1_F GATTACA\n");
     assert!(said(&["count", "-f", "q", "i.ldx"]).contains("line 1: '1' counts as part of the sequence"));
+    for (queries, counts, doubt) in [
+        ("fwd GATTACA\n", "0\n", "line 1: 'fwd' counts as part"),
+        ("p,GATTXCA\n#2,GATTACA\n", "#2\t1\n", "line 1: 'GATTXCA' is taken for a heading"),
+        ("GAT\tTAC\tAGGC\n", "1\n", "each row is joined into one query"),
+        ("Name,Sequence,Probe\np,GATTACA,GGCTT\n", "p\t1\n", "line 2: column 3 holds sequences too"),
+    ] {
+        let run = scratch.write("q", queries).run(&["count", "-f", "q", "i.ldx"]);
+        assert!(run.stdout == counts.as_bytes() && run.stderr.contains(doubt), "{queries:?}: {}", run.stderr);
+    }
+    assert!(said(&["grep", "-f", "q", "i.ldx"]).contains("`lyndex locate -f` reads a table"));
     assert!(said(&["locate", "GAUUACA", "i.ldx"]).contains("is DNA, which has no U; --iupac"));
     let run = scratch.write("q", "@e\n\n+\n\n@p\nGGCTT\n+\nIIIII\n").run(&[
         "locate",

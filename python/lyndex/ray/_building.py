@@ -45,11 +45,14 @@ def build(
     home = pathlib.Path(os.fsdecode(directory)).absolute()
     home.mkdir(parents=True, exist_ok=True)
     row, old = _plan.inputs(roots, settings.follow_links, home), load(home / MANIFEST)
-    if (
-        old
-        and not settings.allow_empty
-        and not any(item.size and not pathlib.Path(item.path).is_dir() for item in row)
-    ):
+    if not (settings.decompress or settings.decompress_all or settings.fasta):
+        row, settings = _plan.admitted(row, roots, settings.globs), settings._replace(globs=())
+    elif any(glob.startswith("!") for glob in settings.globs):
+        # The tasks need the globs for what is inside the files, and know no roots.
+        excluding = [glob for glob in settings.globs if glob.startswith("!")]
+        if _plan.admitted(row, roots, excluding) != _plan.admitted(row, [], excluding):
+            raise ValueError("a glob excludes a given path or a directory above it; narrow the glob")
+    if old and not settings.allow_empty and not any(item.is_file for item in row):
         raise ValueError(
             f"{home} is kept, since the new shards would be empty; give allow_empty=True if that is meant"
         )
@@ -78,7 +81,7 @@ def _run(shares: dict[pathlib.Path, list[_plan.Input]], options: Options, progre
     memory = options.memory or max(
         LEAST_MEMORY, int(resources.get("memory", 0) / resources.get("CPU", 1) * threads)
     )
-    options = options._replace(threads=threads, memory=memory, allow_empty=True)
+    options = options._replace(threads=threads, memory=memory)
     task = ray.remote(_build_shard).options(
         num_cpus=threads, max_retries=RETRIES, scheduling_strategy="SPREAD"
     )
@@ -120,6 +123,7 @@ def _build_shard(
     if shard.exists() and (record := load(receipt)).get("made") == [recipe, state(shard)] and _opens(shard):
         return [], record["notices"]
     named, listed = (tuple(item.path for item in share if item.is_named == kind) for kind in (True, False))
+    options = options._replace(allow_empty=options.allow_empty or not any(item.is_file for item in share))
     receipt.unlink(missing_ok=True)
     if not _opens(shard):
         shard.unlink(missing_ok=True)

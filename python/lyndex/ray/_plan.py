@@ -6,17 +6,22 @@ stretches of about equal weight. The cuts are kept for the next build, so that a
 
 import bisect
 import os
-import re
 import stat
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
+from lyndex import _native
+from lyndex._values import name_bytes
+
 # What an entry costs beside its bytes.
 ENTRY_BYTES = 200
 # Old cuts are kept while the heaviest shard is within this factor of what new ones would give.
 TOLERATED = 1.5
+
+# Versions and dates are made of digits and dots.
+UNVERSIONED = str.maketrans("", "", "0123456789.")
 
 Key = tuple[str, str]
 
@@ -28,14 +33,21 @@ class Input(NamedTuple):
     path: str
     is_named: bool
     size: int
+    # Its mode and times.
     state: tuple[int, ...]
+
+    @property
+    def is_file(self) -> bool:
+        return bool(self.state) and not (stat.S_ISDIR(self.state[0]) or stat.S_ISLNK(self.state[0]))
 
 
 def _input(path: str, is_named: bool, found: os.stat_result | None) -> Input:
-    name = "/".join(part for part in Path(os.path.normpath(path)).parts if part not in ("/", ".."))
+    name = "/".join(part for part in os.path.normpath(path).split(os.sep) if part not in ("", ".."))  # noqa: PTH206
     stem, extension = os.path.splitext(name)  # noqa: PTH122
-    # Versions and dates are made of digits and dots. The last part says most about what a file holds.
-    family = "/".join(reversed(re.sub(r"[\d.]", "", stem).split("/"))) + re.sub(r"\d", "", extension)
+    # The last part says most about what a file holds.
+    family = (
+        "/".join(reversed(stem.translate(UNVERSIONED).split("/"))) + "." + extension.translate(UNVERSIONED)
+    )
     state = (found.st_mode, found.st_mtime_ns, found.st_ctime_ns) if found else ()
     return Input((family, name), path, is_named, found.st_size if found else 0, state)
 
@@ -46,15 +58,23 @@ def inputs(paths: Iterable[str], follow_links: bool, skipped: Path) -> list[Inpu
     return sorted(found.values())
 
 
+def admitted(row: list[Input], roots: Iterable[str], globs: Iterable[str]) -> list[Input]:
+    """What the globs leave. As in a single build, they never exclude a root."""
+    names = [name_bytes(item.key[1]) for item in row]
+    verdicts = _native.admitted(list(globs), list(map(name_bytes, roots)), names)
+    return [item for item, is_admitted in zip(row, verdicts, strict=True) if is_admitted or item.is_named]
+
+
 def _walk(root: str, follow_links: bool, skipped: os.stat_result) -> Iterator[Input]:
     pending: list[tuple[str, tuple[os.stat_result, ...]]] = [(root, ())]
     while pending:
         path, above = pending.pop()
         try:
             found = os.stat(path, follow_symlinks=follow_links or not above)  # noqa: PTH116
-            if os.path.samestat(found, skipped) or any(os.path.samestat(found, other) for other in above):
+            is_directory = stat.S_ISDIR(found.st_mode)
+            if is_directory and any(os.path.samestat(found, other) for other in (skipped, *above)):
                 continue
-            names = os.listdir(path) if stat.S_ISDIR(found.st_mode) else []  # noqa: PTH208
+            names = os.listdir(path) if is_directory else []  # noqa: PTH208
         except OSError:
             yield _input(path, False, None)
             continue

@@ -62,7 +62,11 @@ impl Patterns {
         }
         let (lines, allows_nul) = (lines_of(path, &bytes)?, args.binary == Binary::AsText || args.null_data);
         let note = |text: &str| (!args.no_messages).then(|| warn(format_args!("{}: {text}", output::path(path))));
+        let is_row = |line: &Vec<u8>| line.iter().any(|byte| b",;\t".contains(byte)) && !line.contains(&b'{');
         match &lines[..] {
+            [.., last] if is_row(last) && places.iter().all(is_fasta) => {
+                note("each line is one regular expression; `lyndex locate -f` reads a table of sequences")
+            }
             [] => note("the file holds no patterns"),
             [only] if only.contains(&b'\r') => note("a carriage return stands alone; end lines with LF or CRLF"),
             [_, _, ..] if lines.iter().any(Vec::is_empty) && args.bounds.is_none() => {

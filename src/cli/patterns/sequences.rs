@@ -40,22 +40,37 @@ pub fn parse(path: &Path, mut bytes: Vec<u8>) -> Outcome<Vec<Written>> {
     let lines = (1..).zip(all.iter().map(|line| line.trim_ascii()));
     let mut filled = lines.clone().filter(|(_, text)| !text.is_empty());
     let uncommented = filled.clone().filter(|(_, text)| !matches!(text[0], b';' | b'#'));
+    let doubt = |(line, problem): Problem| warn(format_args!("{}: line {line}: {problem}", output::path(path)));
     let queries = match uncommented.clone().next() {
         Some((_, [b'>', ..])) => fasta(uncommented),
         Some((_, [b'@', ..])) => fastq(&mut filled),
-        _ => table::read(&all).transpose().unwrap_or_else(|| list(path, lines)),
+        _ => table::read(&all, &doubt).transpose().unwrap_or_else(|| list(lines, &doubt)),
     };
-    queries.map_err(|(line, problem)| at_line(path, line, problem))
+    let queries = queries.map_err(|(line, problem)| at_line(path, line, problem))?;
+    let mut empty = queries.iter().filter(|query| query.text.is_empty() && query.id.is_some());
+    if let Some(first) = empty.next() {
+        let all = output::counted(1 + empty.count() as u64, "record");
+        doubt((first.line, format!("the query is empty, and matches nothing ({all} in all)")));
+    }
+    Ok(queries)
 }
 
-fn list<'a>(path: &Path, lines: impl Iterator<Item = (u64, &'a [u8])> + Clone) -> Result<Vec<Written>, Problem> {
+fn list<'a>(
+    mut lines: impl Iterator<Item = (u64, &'a [u8])> + Clone,
+    doubt: &dyn Fn(Problem),
+) -> Result<Vec<Written>, Problem> {
     let queries = lines.clone().map(|(line, text)| Ok(Written { text: letters(line, text)?, line, id: None }));
     let queries = queries.collect::<Result<_, _>>()?;
-    let is_odd = |byte: &&u8| !byte.is_ascii_alphabetic() && !b" \t*-.?~".contains(byte);
-    if let Some((line, byte)) = lines.filter_map(|(line, text)| Some((line, text.iter().find(is_odd)?))).next() {
-        let (path, byte) = (output::path(path), byte.escape_ascii());
-        warn(format_args!(
-            "{path}: line {line}: '{byte}' counts as part of the sequence; put a tab or comma after a name"
+    let is_odd = |byte: &u8| !byte.is_ascii_alphabetic() && !b" \t*-.?~".contains(byte);
+    let name = |(line, text): (u64, &'a [u8])| {
+        let before_bases =
+            text.split_once_str(" ").filter(|(first, rest)| !table::is_codes(first) && table::is_codes(rest));
+        Some((line, text.iter().position(is_odd).map(|at| &text[at..=at]).or(before_bases.map(|(first, _)| first))?))
+    };
+    if let Some((line, name)) = lines.find_map(name) {
+        doubt((
+            line,
+            format!("'{}' counts as part of the sequence; put a tab or comma after a name", name.escape_ascii()),
         ));
     }
     Ok(queries)

@@ -7,6 +7,8 @@ use super::sequences::Problem;
 const LABEL_LEN: usize = 3;
 /// Headings that are themselves spelled in nucleotide codes, or that stand over sequences.
 const OF_SEQUENCES: [&str; 5] = ["seq", "dna", "rna", "peptide", "oligo"];
+/// These stand over names as often.
+const OTHER_HEADINGS: [&str; 2] = ["primer", "probe"];
 
 struct Row {
     line: u64,
@@ -36,8 +38,10 @@ fn sequence(cell: &[u8]) -> Vec<u8> {
     bare.map_or(text, |rest| rest.trim_end_matches('-')).into()
 }
 
-fn is_codes(cell: &[u8]) -> bool {
-    lyndex::MatchOptions::default().iupac(true).check(sequence(cell)).is_ok()
+/// Whether a cell is nucleotides and nothing else. Nobody orders a gap.
+pub(super) fn is_codes(cell: &[u8]) -> bool {
+    let letters = sequence(cell);
+    letters.iter().all(u8::is_ascii_alphabetic) && lyndex::MatchOptions::default().iupac(true).check(letters).is_ok()
 }
 
 fn is_letters(cell: &[u8]) -> bool {
@@ -46,8 +50,14 @@ fn is_letters(cell: &[u8]) -> bool {
 
 /// Whether a cell is a sequence, though perhaps with a slip or a label of its dye.
 fn is_mostly_bases(cell: &[u8]) -> bool {
-    let bases = cell.iter().filter(|byte| b"ACGTUacgtu".contains(byte)).count();
-    bases > 2 * LABEL_LEN && 3 * bases > 2 * sequence(cell).len()
+    let is_base = |byte: &u8| b"ACGTUacgtu".contains(byte);
+    let bases = cell.iter().filter(|byte| is_base(byte)).count();
+    let has_long_run = cell.split(|byte| !is_base(byte)).any(|run| run.len() > 3 * LABEL_LEN);
+    has_long_run || bases > 2 * LABEL_LEN && 3 * bases > 2 * sequence(cell).len()
+}
+
+fn is_bases(cell: &[u8]) -> bool {
+    cell.len() > LABEL_LEN && is_codes(cell) || is_mostly_bases(cell)
 }
 
 fn rows(lines: &[Vec<u8>], delimiter: u8) -> Result<Vec<Row>, Problem> {
@@ -62,36 +72,49 @@ fn rows(lines: &[Vec<u8>], delimiter: u8) -> Result<Vec<Row>, Problem> {
         let start = start + text[start..].iter().take_while(|&&byte| byte == b'\n').count();
         line += memchr::memchr_iter(b'\n', &text[std::mem::replace(&mut counted, start)..start]).count() as u64;
         let row = Row { line, cells: record.iter().map(|cell| cell.trim_ascii().into()).collect() };
-        if row.cells.iter().any(|cell| !cell.is_empty()) && !row.cell(0).starts_with(b"#") && row.cell(0) != b"sep=" {
+        // A name may start as a comment does.
+        let is_comment = row.cell(0).starts_with(b"#") && !row.cells[1..].iter().any(|cell| is_bases(cell));
+        if row.cells.iter().any(|cell| !cell.is_empty()) && !is_comment && row.cell(0) != b"sep=" {
             rows.push(row);
         }
     }
     Ok(rows)
 }
 
-/// The queries of a table, or None if the lines are a plain list.
-pub(super) fn read(lines: &[Vec<u8>]) -> Result<Option<Vec<Written>>, Problem> {
-    let filled = || lines.iter().map(|line| line.trim_ascii()).filter(|line| !line.is_empty() && line[0] != b'#');
+/// The queries of a table, or None if the lines are a plain list. `doubt` hears of each guess.
+pub(super) fn read(lines: &[Vec<u8>], doubt: &dyn Fn(Problem)) -> Result<Option<Vec<Written>>, Problem> {
+    let filled = || lines.iter().map(|line| line.trim_ascii()).filter(|line| !line.is_empty());
     let lines_with = |delimiter: &u8| filled().filter(|line| line.contains(delimiter)).count();
     let Some(delimiter) = b",;\t".iter().copied().max_by_key(lines_with).filter(|delimiter| lines_with(delimiter) > 0)
     else {
         return Ok(None);
     };
     // Tabs may stand between the triplets of one sequence.
-    let is_triplet = |word: &[u8]| word.is_empty() || word.len() <= LABEL_LEN && is_codes(word);
-    if filled().all(|line| line.split(u8::is_ascii_whitespace).all(is_triplet)) {
+    let words = || filled().flat_map(|line| line.split(u8::is_ascii_whitespace)).filter(|word| !word.is_empty());
+    if words().all(is_codes) {
+        if words().any(|word| word.len() > LABEL_LEN) {
+            doubt((
+                1,
+                "every cell is nucleotides, so each row is joined into one query; a row of headings makes it a table"
+                    .into(),
+            ));
+        }
         return Ok(None);
     }
     let rows = rows(lines, delimiter)?;
     // A title may stand above the table, and leaves most of its row empty.
     let top = rows.iter().position(|row| row.cells.iter().filter(|cell| !cell.is_empty()).count() > 1).unwrap_or(0);
-    if rows.is_empty() { Ok(Some(Vec::new())) } else { queries(&rows, sequence_column(&rows[top..])?).map(Some) }
+    if rows.is_empty() {
+        Ok(Some(Vec::new()))
+    } else {
+        queries(&rows, sequence_column(&rows[top..], doubt)?, doubt).map(Some)
+    }
 }
 
 /// Whether most of the filled cells of a column are nucleotides.
 fn holds_bases(rows: &[Row], column: usize) -> bool {
     let filled = rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
-    let bases = filled.clone().filter(|cell| cell.len() > LABEL_LEN && is_codes(cell) || is_mostly_bases(cell));
+    let bases = filled.clone().filter(|cell| is_bases(cell));
     2 * bases.count() > filled.count()
 }
 
@@ -100,7 +123,7 @@ fn columns(rows: &[Row]) -> std::ops::Range<usize> {
 }
 
 /// The column of the queries. The first of the `rows` may hold headings.
-fn sequence_column(rows: &[Row]) -> Result<usize, Problem> {
+fn sequence_column(rows: &[Row], doubt: &dyn Fn(Problem)) -> Result<usize, Problem> {
     let (first, body) = (&rows[0], &rows[usize::from(rows.len() > 1)..]);
     let found = Vec::from_iter(columns(rows).filter(|&column| holds_bases(body, column)));
     let is_headed = |&column: &usize| {
@@ -110,7 +133,12 @@ fn sequence_column(rows: &[Row]) -> Result<usize, Problem> {
     let headed =
         Vec::from_iter(columns(rows).filter(|column| found.is_empty() || found.contains(column)).filter(is_headed));
     match (&found[..], &headed[..]) {
-        (&[column], _) | (_, &[column]) => Ok(column),
+        (&[column], _) | (_, &[column]) => {
+            for other in found.iter().filter(|&&other| other != column) {
+                doubt((body[0].line, format!("column {} holds sequences too, which are not searched for", other + 1)));
+            }
+            Ok(column)
+        }
         ([], _) => Err((
             first.line,
             "no column of this table holds nucleotides; put the heading 'sequence' over the queries".into(),
@@ -122,12 +150,20 @@ fn sequence_column(rows: &[Row]) -> Result<usize, Problem> {
     }
 }
 
-fn queries(rows: &[Row], column: usize) -> Result<Vec<Written>, Problem> {
+fn queries(rows: &[Row], column: usize, doubt: &dyn Fn(Problem)) -> Result<Vec<Written>, Problem> {
     let is_heading = |&top: &usize| {
         let cell = rows[top].cell(column);
         !is_mostly_bases(cell) && (rows[top].says(column, &OF_SEQUENCES) || !is_codes(cell))
     };
     let top = rows.iter().position(|row| !row.cell(column).is_empty()).filter(is_heading);
+    if let Some(top) =
+        top.map(|top| &rows[top]).filter(|top| !top.says(column, &OF_SEQUENCES) && !top.says(column, &OTHER_HEADINGS))
+    {
+        doubt((
+            top.line,
+            format!("'{}' is taken for a heading, and is not searched for", lyndex::escape_name(top.cell(column))),
+        ));
+    }
     let body = &rows[top.map_or(0, |top| top + 1)..];
     let others = columns(body).filter(|&other| other != column && body.iter().any(|row| !row.cell(other).is_empty()));
     let names =

@@ -55,7 +55,11 @@ impl Probe {
     pub fn new(letters: Vec<Letter>, most: u32, longest: usize) -> Probe {
         let border = |part: u32| part as usize * letters.len() / (most as usize + 1);
         let seeds = (0..=most).map(|part| best_seed(&letters, border(part)..border(part + 1), longest));
-        let seeds = seeds.collect::<Option<_>>().unwrap_or_else(|| vec![Range::default()]);
+        // Seeds that together stand at most places cost more than looking at each place once.
+        let chance =
+            |seed: &Range<usize>| 0.5f64.powi(letters[seed.clone()].iter().map(|letter| letter.bits() as i32).sum());
+        let seeds = seeds.collect::<Option<Vec<_>>>().filter(|seeds| seeds.iter().map(chance).sum::<f64>() <= 0.5);
+        let seeds = seeds.unwrap_or_else(|| vec![Range::default()]);
         Probe { letters, most, seeds }
     }
 
