@@ -45,7 +45,11 @@ impl Index {
             let batch = batch.collect::<Result<Vec<_>>>()?;
             if options.is_exact() {
                 let mut counts = self.count_each(batch.iter().flat_map(Sought::strings))?.into_iter();
-                totals.extend(batch.iter().map(|sought| counts.by_ref().take(sought.strings().count()).sum::<u64>()));
+                totals.extend(
+                    batch
+                        .iter()
+                        .map(|sought| counts.by_ref().take(sought.strings().count()).fold(0, u64::saturating_add)),
+                );
             } else {
                 let counts = self.count_near(&batch, options)?;
                 totals.extend(counts.chunks(options.strands()).map(|counts| counts.iter().sum::<u64>()));

@@ -44,7 +44,7 @@ DJANGO_PATCHES = {
 }
 TYPESCRIPT_PATCHES = (8, 6, 4, 5, 4, 5, 4, 4, 4, 5)  # of 4.0 to 4.9
 LINUX_PACKAGE = "linux-source-6.1"
-KERNEL_PACKAGES = ("6.1=6.1.170-3", "6.1=6.1.195-1", "6.12=6.12.121-1~deb12u1")
+KERNEL_PACKAGES = ("6.1=6.1.170-3", "6.1=6.1.195-1", "6.12=6.12.122-1~deb12u1")
 LINUX_DIRECTORIES = tuple(f"{LINUX_PACKAGE}/{d}/" for d in ("crypto", "fs", "kernel", "lib", "mm", "net"))
 
 

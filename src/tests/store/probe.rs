@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::LazyLock;
 
 use crate::grep::{Options, Query, Search};
-use crate::{BuildOptions, Builder, EntryKind, ErrorKind, Index, Occurrence, Pack, Result};
+use crate::{BuildOptions, Builder, EntryKind, ErrorKind, Index, MatchOptions, Occurrence, Pack, Result};
 
 /// No more is asked for, since a small index can hold terabytes.
 const MOST_BYTES: u64 = 1 << 16;
@@ -139,6 +139,22 @@ pub fn probe(file: &[u8]) -> bool {
         }),
         "counting many",
     );
+    // One pattern has seeds, and the other is scanned for. Either may match all of a text that is huge.
+    for pattern in [&b"banana breed"[..], b"ax"].into_iter().filter(|_| is_whole) {
+        let (folded, options) = (
+            if index.is_fasta() { pattern.to_ascii_uppercase() } else { pattern.into() },
+            MatchOptions::default().mismatches(1),
+        );
+        let is_near = |place: &&[u8]| place.iter().zip(&folded).filter(|(a, b)| a != b).count() <= 1;
+        let expected = texts.iter().flat_map(|text| text.windows(pattern.len())).filter(is_near).count();
+        check(
+            index.count_matches([pattern], options).is_ok_and(|counts| counts == [expected as u64]),
+            "counting with a mismatch",
+        );
+        let found =
+            index.matches([pattern], options).and_then(|found| found.take(MOST_ANSWERS).collect::<Result<Vec<_>>>());
+        check(found.is_ok_and(|found| found.len() == expected.min(MOST_ANSWERS)), "listing with a mismatch");
+    }
     // A search holds a whole line, however long.
     if is_whole {
         for (query, selects) in &*QUERIES {

@@ -152,7 +152,11 @@ impl Search<'_> {
             (run, next) = links.run(position)?;
             let holder = match run.first.target.checked_sub(links.count) {
                 Some(text) => Holder::Text(text),
-                None => Holder::Symbol(links.owner(run.first.target)?),
+                None => Holder::Symbol(
+                    Some(links.owner(run.first.target)?)
+                        .filter(|&owner| owner > symbol)
+                        .ok_or_else(|| links.disagree())?,
+                ),
             };
             pending.push(Rising {
                 holder,
