@@ -82,7 +82,7 @@ fn scattered(documents: &[Vec<u8>], sample_bits: usize) -> Result<Vec<u8>> {
     body.extend(pieces);
     let (first, rest) = texts.split_at(texts.len() / 2);
     let (second, stored) = rest.split_at(rest.len() - 1);
-    let tuning = [257, sample_bits, sample_bits, 1000];
+    let tuning = [257, sample_bits, sample_bits, 1000, 2 + 4 * sample_bits, 300];
     for (start, texts) in [([&[2][..], &tuning].concat(), first), (tuning.into(), second), (vec![1], stored)] {
         put(&mut body, &start);
         put(&mut body, &[texts.len()]);
