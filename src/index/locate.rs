@@ -11,7 +11,7 @@ use crate::layout::{Pattern, TextHit, TextHits};
 use crate::succinct::accelerated;
 
 /// This bounds the memory of the prepared patterns, and of a sieve for them.
-const COUNTED_TOGETHER: usize = 1 << 16;
+pub(crate) const COUNTED_TOGETHER: usize = 1 << 16;
 
 /// Where a pattern starts. Occurrences are ordered by document, then by offset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -14,6 +14,7 @@ use std::sync::{Arc, Mutex};
 
 pub use entries::Entries;
 pub use info::{Info, SectionSize};
+pub(crate) use locate::COUNTED_TOGETHER;
 pub use locate::{Occurrence, Occurrences};
 pub use read::Reader;
 pub use settings::IndexedPath;

@@ -10,10 +10,10 @@ pub use options::MatchOptions;
 
 use self::options::Sought;
 use crate::error::Result;
-use crate::index::{Index, Reader};
+use crate::index::{COUNTED_TOGETHER, Index, Reader};
 use crate::layout::near::{NearHit, Outlet, Scanner};
 
-/// The most patterns that are prepared and searched together.
+/// The most patterns whose probes are made and searched together.
 const TOGETHER: usize = 1 << 14;
 
 /// A place that matches a pattern. Matches are ordered as their fields are.
@@ -40,8 +40,9 @@ impl Index {
         options: MatchOptions,
     ) -> Result<Vec<u64>> {
         let (mut patterns, mut totals) = (patterns.into_iter().peekable(), Vec::new());
+        let together = if options.is_exact() { COUNTED_TOGETHER } else { TOGETHER };
         while patterns.peek().is_some() {
-            let batch = patterns.by_ref().take(TOGETHER).map(|pattern| options.prepare(self, pattern.as_ref()));
+            let batch = patterns.by_ref().take(together).map(|pattern| options.prepare(self, pattern.as_ref()));
             let batch = batch.collect::<Result<Vec<_>>>()?;
             if options.is_exact() {
                 let mut counts = self.count_each(batch.iter().flat_map(Sought::strings))?.into_iter();

@@ -53,8 +53,8 @@ impl Patterns {
 
     fn add_file(&mut self, path: &Path, args: &Args, places: &[Place]) -> Outcome<()> {
         let is_fasta = |place: &Place| lyndex::Index::open(&place.index).is_ok_and(|index| index.is_fasta());
-        let bytes = read(path)?;
-        if sequences::has_records(path, &bytes)? && places.iter().all(is_fasta) {
+        let (bytes, are_fasta) = (read(path)?, places.iter().all(is_fasta));
+        if are_fasta && sequences::has_records(path, &bytes)? {
             let queries = sequences::parse(path, bytes)?.into_iter().filter(|query| !query.text.is_empty());
             let texts = queries.map(|query| String::from_utf8_lossy(&query.text).into_owned());
             self.all.extend(texts.map(|text| if args.fixed_strings { text } else { regex_syntax::escape(&text) }));
@@ -64,7 +64,7 @@ impl Patterns {
         let note = |text: &str| (!args.no_messages).then(|| warn(format_args!("{}: {text}", output::path(path))));
         let is_row = |line: &Vec<u8>| line.iter().any(|byte| b",;\t".contains(byte)) && !line.contains(&b'{');
         match &lines[..] {
-            [.., last] if is_row(last) && places.iter().all(is_fasta) => {
+            [.., last] if are_fasta && is_row(last) => {
                 note("each line is one regular expression; `lyndex locate -f` reads a table of sequences")
             }
             [] => note("the file holds no patterns"),

@@ -25,7 +25,7 @@ pub(crate) struct Climb<'a> {
     wave: Vec<(Places, u32)>,
     parents: Parents,
     ascent: Option<Ascent<'a>>,
-    /// A sound segment never uses these up.
+    /// A sound segment never uses these up: an occurrence takes two steps, and as many again in repeats.
     steps_left: u64,
 }
 
@@ -39,7 +39,7 @@ impl Searcher {
         Ok(climb)
     }
 
-    /// Lists every copy of some places in symbols. No byte of a text may be among them twice.
+    /// Lists every copy of some places in symbols. No offset of a text may be among them twice.
     pub(super) fn climb_from(&self, pending: Vec<Places>) -> Climb<'_> {
         Climb {
             searcher: self,
