@@ -108,11 +108,8 @@ pub enum ErrorKind {
         /// What is wrong there.
         problem: String,
     },
-    /// Another program has changed or truncated the file in place since it was opened.
-    #[error(
-        "{}: changed in place while it was being read; run this again, and replace an index only by renaming",
-        shown(path)
-    )]
+    /// Another program has changed or truncated the file in place since it was opened, or its URL now gives another.
+    #[error("{}: {}", shown(path), change(path))]
     #[non_exhaustive]
     Changed {
         /// The file.
@@ -194,6 +191,13 @@ fn clause(start: &str, words: Option<&str>) -> String {
     words.map_or_else(String::new, |words| format!("{start}{words}"))
 }
 
+fn change(path: &Path) -> &'static str {
+    match crate::location::is_url(path) {
+        true => "changed on the server while it was being read; run this again",
+        false => "changed in place while it was being read; run this again, and replace an index only by renaming",
+    }
+}
+
 /// An index without its header or its table does not open, so nothing can be rescued from it.
 fn rescue(section: &str) -> &'static str {
     if section.starts_with("section") { ", or rescue documents with `lyndex extract --keep-going`" } else { "" }
@@ -206,7 +210,11 @@ impl Error {
     }
 
     pub(crate) fn io(path: &Path, source: io::Error) -> Error {
-        ErrorKind::Io { path: path.to_owned(), remedy: remedy::of(&source), source, step: None }.into()
+        // A reader of this library's own may have passed an error through `io::Read`.
+        source.downcast().unwrap_or_else(|source| {
+            let path = crate::location::without_secrets(path).into_owned();
+            ErrorKind::Io { path, remedy: remedy::of(&source), source, step: None }.into()
+        })
     }
 
     /// Says what was being done when the system failed, unless a narrower step is known.
@@ -266,6 +274,11 @@ impl Error {
             ErrorKind::Output(source) => Error::io(path, source).during("writing it"),
             _ => self,
         }
+    }
+
+    #[cfg(not(feature = "remote"))]
+    pub(crate) fn no_urls(url: &Path) -> Error {
+        Error::io(url, io::Error::other("this build of Lyndex reads no URLs; turn on its Cargo feature `remote`"))
     }
 
     pub(crate) fn unknown_name(name: &[u8]) -> Error {

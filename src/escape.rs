@@ -19,12 +19,12 @@ pub fn escape_name(name: &[u8]) -> String {
     text
 }
 
-/// A path without control characters, which a terminal would obey.
+/// A path without control characters, which a terminal would obey, and a URL without its secrets.
 pub(crate) fn shown(path: &Path) -> String {
     let escape = |letter: char| {
         if letter.is_control() { escape_name(letter.to_string().as_bytes()) } else { letter.into() }
     };
-    path.to_string_lossy().chars().map(escape).collect()
+    crate::location::without_secrets(path).to_string_lossy().chars().map(escape).collect()
 }
 
 #[cfg(test)]

@@ -29,9 +29,12 @@
 //! Takeda, *Grammar-compressed Self-index with Lyndon Words*. [`Slp`] is that paper's plain grammar.
 //!
 //! The default feature `cli` builds the `lyndex` program. Turn it off to skip its dependencies.
-//! The default feature `pcre2` gives [`grep`] its second regex engine.
+//! The default feature `pcre2` gives [`grep`] its second regex engine, and `remote` lets
+//! [`Index::open`] take a URL.
 
 // Each module uses only those above it.
+mod location;
+
 mod escape;
 
 mod error;
@@ -47,6 +50,9 @@ mod lazy;
 mod lyndon;
 
 mod container;
+
+#[cfg(feature = "remote")]
+mod remote;
 
 mod succinct;
 
@@ -76,9 +82,9 @@ mod testing;
 mod tests;
 
 pub use build::{BuildOptions, Builder, Change, ChangeKind, Notice, NoticeKind, Progress, Summary};
-pub use catalog::name::compare_names;
+pub use catalog::name::{compare_names, is_under};
 pub use catalog::{Entry, EntryKind, Globs, Metadata};
-pub use container::FORMAT_VERSION;
+pub use container::{FORMAT_VERSION, Transfer};
 pub use error::{Error, ErrorKind, Result};
 pub use escape::escape_name;
 pub use extract::{ExtractOptions, Extracted, Unrestored};
@@ -86,6 +92,7 @@ pub use fasta::reverse_complement;
 pub use index::{Entries, Index, IndexedPath, Info, Occurrence, Occurrences, Reader, SectionSize, SortedOccurrences};
 pub use layout::Layout;
 pub use layout::full::grammar::{Rule, Slp, SlpSizes, Symbol};
+pub use location::{is_url, without_secrets};
 pub use matches::{Match, MatchOptions, Matches};
 pub use pack::{Pack, PackContents};
 pub use stop::stoppable;

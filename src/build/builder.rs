@@ -92,7 +92,9 @@ impl Builder {
 
     fn reopen(path: &Path, mut options: BuildOptions, is_syncing: bool) -> Result<Builder> {
         // Opening first gives the reader's reason for a file that is no index.
-        Index::open(path)?;
+        if !crate::location::is_url(path) {
+            Index::open(path)?;
+        }
         let destination = Destination::lock(path, INDEX_MAGIC)?;
         let index = Index::open(path)?;
         options.scale.shape = index.shape().clone();

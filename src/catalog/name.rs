@@ -64,7 +64,7 @@ pub(crate) fn accept(given: &[u8]) -> Result<Vec<u8>> {
 }
 
 /// Whether `name` is `directory` or lies under it. Everything lies under the empty name.
-pub(crate) fn is_under(name: &[u8], directory: &[u8]) -> bool {
+pub fn is_under(name: &[u8], directory: &[u8]) -> bool {
     directory.is_empty() || name.strip_prefix(directory).is_some_and(|rest| matches!(rest, [] | [b'/', ..]))
 }
 

@@ -76,7 +76,7 @@ fn find(index: &Index, place: &Place, args: &Args) -> Outcome<Entry> {
 
 pub fn run(args: Args) -> Outcome {
     let place = Place::of(&args.index);
-    let (index, mut out) = (Index::open(&place.index)?, output::stdout());
+    let (index, mut out) = (crate::opened::index(&place.index)?, output::stdout());
     if args.name.is_none() && place.inside.is_empty() {
         return Err(Failure::at(&place.index, "no document is named; give INDEX NAME, or INDEX/NAME"));
     }

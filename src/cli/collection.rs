@@ -55,7 +55,7 @@ pub struct Collection {
 impl Collection {
     pub fn open(places: &[Place], globs: &GlobFlags, threads: usize) -> Outcome<Collection> {
         let member = |place: &Place| -> Outcome<Member> {
-            let (index, mut admitted) = (Index::open(&place.index)?.with_threads(threads), None);
+            let (index, mut admitted) = (crate::opened::index_to_search(&place.index)?.with_threads(threads), None);
             let (place, globs) = (place.followed(&index)?, globs.compile_for(&index)?);
             if !globs.is_empty() || !place.inside.is_empty() {
                 let globs = place.spare(globs, &index.paths()?);

@@ -101,14 +101,22 @@ fn exit_if_refused() {
 
 /// The lower of `ulimit -v` and `ulimit -d`.
 #[cfg(unix)]
-fn address_limit() -> Option<libc::rlim_t> {
-    let soft = |resource| {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-        // SAFETY: the call writes only to `limit`.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        limit.rlim_cur
-    };
-    Some(soft(libc::RLIMIT_AS).min(soft(libc::RLIMIT_DATA))).filter(|&limit| limit != libc::RLIM_INFINITY)
+fn address_limit() -> Option<u64> {
+    use rustix::process::{Resource, getrlimit};
+    [Resource::As, Resource::Data].into_iter().filter_map(|resource| getrlimit(resource).current).min()
+}
+
+/// Lowers `ulimit -d` to `bytes`. On Linux that bounds all memory but mapped files.
+#[cfg(feature = "serve")]
+pub fn limit(_bytes: u64) {
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        let Rlimit { current, maximum } = getrlimit(Resource::Data);
+        // A limit can always be lowered.
+        let _ = setrlimit(Resource::Data, Rlimit { current: Some(current.unwrap_or(_bytes).min(_bytes)), maximum });
+    }
+    prepare();
 }
 
 /// Once glibc has seen a large block freed, it serves blocks of up to 32 MiB from its heap and keeps

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use lyndex::{IndexedPath, escape_name};
+use lyndex::{IndexedPath, Info, escape_name};
 use serde_json::{Map, Value};
 
 use crate::opened::Opened;
@@ -34,15 +34,8 @@ fn path_object(path: &IndexedPath) -> Value {
     object.into()
 }
 
-pub fn run(args: Args) -> Outcome {
-    let (info, is_fasta, paths, is_pack) = match Opened::new(&args.index)? {
-        Opened::Index(index) => (index.info()?, index.is_fasta(), index.paths()?, false),
-        Opened::Pack(pack) => {
-            let contents = pack.contents()?;
-            (contents.info()?, contents.is_fasta(), contents.paths().to_vec(), true)
-        }
-    };
-    let mut facts: Vec<(&str, Value)> = vec![
+pub fn facts(info: &Info, is_fasta: bool) -> Vec<(&'static str, Value)> {
+    vec![
         ("format_version", info.format.into()),
         ("fasta", is_fasta.into()),
         ("documents", info.documents.into()),
@@ -58,7 +51,18 @@ pub fn run(args: Args) -> Outcome {
         ("layout", info.layout.to_string().into()),
         ("blocks", info.blocks.into()),
         ("kernel_bytes", info.kernel_bytes.into()),
-    ];
+    ]
+}
+
+pub fn run(args: Args) -> Outcome {
+    let (info, is_fasta, paths, is_pack) = match Opened::new(&args.index)? {
+        Opened::Index(index) => (index.info()?, index.is_fasta(), index.paths()?, false),
+        Opened::Pack(pack) => {
+            let contents = pack.contents()?;
+            (contents.info()?, contents.is_fasta(), contents.paths().to_vec(), true)
+        }
+    };
+    let mut facts = facts(&info, is_fasta);
     if is_pack {
         facts.retain(|(key, _)| KNOWN_OF_A_PACK.contains(key));
         facts.push(("pack", true.into()));

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use lyndex::{Entries, Entry, EntryKind, Globs};
-use serde_json::Map;
+use serde_json::{Map, Value};
 
 use crate::flags::GlobFlags;
 use crate::opened::Opened;
@@ -64,7 +64,7 @@ fn mode(entry: &Entry) -> String {
     std::iter::once(kind(entry).1).chain("rwxrwxrwx".char_indices().map(letter)).collect()
 }
 
-fn write_json(entry: &Entry, out: &mut impl Write) -> io::Result<()> {
+pub fn object(entry: &Entry) -> Map<String, Value> {
     let mut object = Map::new();
     insert_bytes(&mut object, "name", entry.name());
     object.insert("kind".into(), kind(entry).0.into());
@@ -72,7 +72,7 @@ fn write_json(entry: &Entry, out: &mut impl Write) -> io::Result<()> {
     object.insert("mode".into(), entry.mode().into());
     object.insert("modified".into(), time(entry).map(|time| time.to_string()).into());
     entry.link_target().inspect(|target| insert_bytes(&mut object, "target", target));
-    writeln!(out, "{}", output::json(object))
+    object
 }
 
 fn write_plain(entry: &Entry, args: &Args, out: &mut impl Write) -> io::Result<()> {
@@ -106,11 +106,13 @@ pub fn run(args: Args) -> Outcome {
 
 fn list(entries: Entries, place: &Place, globs: Globs, args: &Args) -> Outcome {
     let (mut out, mut is_there) = (output::stdout(), place.inside.is_empty());
-    for entry in entries.filter(|entry| entry.as_ref().map_or(true, |entry| place.holds(entry.name()))) {
+    for entry in
+        entries.filter(|entry| entry.as_ref().map_or(true, |entry| lyndex::is_under(entry.name(), &place.inside)))
+    {
         is_there = true;
         match entry? {
             entry if !(args.all || entry.kind().is_document()) || !globs.admits(entry.name()) => {}
-            entry if args.json => write_json(&entry, &mut out)?,
+            entry if args.json => writeln!(out, "{}", output::json(object(&entry)))?,
             entry => write_plain(&entry, args, &mut out)?,
         }
     }

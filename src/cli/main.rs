@@ -28,6 +28,8 @@ mod patterns;
 mod place;
 mod progress;
 mod rm;
+#[cfg(feature = "serve")]
+mod serve;
 mod stream;
 mod sync;
 mod unpack;
@@ -61,6 +63,8 @@ enum Verb {
     Count(count::Args),
     Locate(locate::Args),
     Grep(Box<grep::Args>),
+    #[cfg(feature = "serve")]
+    Serve(serve::Args),
     Ls(ls::Args),
     Cat(cat::Args),
     Extract(extract::Args),
@@ -92,6 +96,8 @@ fn main() -> ExitCode {
         Verb::Count(args) => count::run(args),
         Verb::Locate(args) => locate::run(args),
         Verb::Grep(args) => grep::run(*args),
+        #[cfg(feature = "serve")]
+        Verb::Serve(args) => serve::run(args),
         Verb::Ls(args) => ls::run(args),
         Verb::Cat(args) => cat::run(args),
         Verb::Extract(args) => extract::run(args),

@@ -34,5 +34,6 @@ fn is_from_lyndex(path: &Path) -> bool {
 }
 
 fn cannot_be_index(path: &Path) -> bool {
-    !path.is_file() || Index::open(path).is_err_and(|error| matches!(error.kind(), ErrorKind::NotAnIndex { .. }))
+    let is_other = |error: lyndex::Error| matches!(error.kind(), ErrorKind::NotAnIndex { .. });
+    !lyndex::is_url(path) && (!path.is_file() || Index::open(path).is_err_and(is_other))
 }

@@ -36,9 +36,9 @@ pub fn shown(name: &[u8]) -> Cow<'_, [u8]> {
     if *IS_TERMINAL { lyndex::escape_name(name).into_bytes().into() } else { name.into() }
 }
 
-/// A path for a message.
+/// A path or a URL for a message.
 pub fn path(path: &Path) -> String {
-    lyndex::escape_name(path.as_os_str().as_encoded_bytes())
+    lyndex::escape_name(lyndex::without_secrets(path).as_os_str().as_encoded_bytes())
 }
 
 /// Puts `bytes` under `key`. If they are not UTF-8, they are escaped there and exact under `KEY_hex`.
@@ -46,8 +46,19 @@ pub fn insert_bytes(object: &mut Map<String, Value>, key: &str, bytes: &[u8]) {
     let text = str::from_utf8(bytes);
     object.insert(key.into(), text.map_or_else(|_| lyndex::escape_name(bytes), String::from).into());
     if text.is_err() {
-        object.insert(format!("{key}_hex"), bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into());
+        object.insert(format!("{key}_hex"), hex(bytes).into());
     }
+}
+
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// Spaces may stand between the pairs.
+pub fn from_hex(text: &[u8]) -> Option<Vec<u8>> {
+    let digit = |byte: u8| char::from(byte).to_digit(16);
+    let pairs = text.split(u8::is_ascii_whitespace).flat_map(|word| word.chunks(2));
+    pairs.map(|pair| Some((digit(pair[0])? << 4 | digit(*pair.get(1)?)?) as u8)).collect()
 }
 
 /// JSON in which even the control characters that JSON allows are escaped.

@@ -140,7 +140,7 @@ impl PatternFlags {
 
     fn query(&self, text: &[u8], label: Label) -> Result<Query, String> {
         let bytes = if self.hex {
-            from_hex(text).ok_or("the pattern is not pairs of hexadecimal digits")?
+            crate::output::from_hex(text).ok_or("the pattern is not pairs of hexadecimal digits")?
         } else {
             text.to_vec()
         };
@@ -173,11 +173,4 @@ pub fn lines_of(path: &Path, bytes: &[u8]) -> Outcome<Vec<Vec<u8>>> {
             _ => Err(Failure::at(path, "the file starts like UTF-16 and is not; save it as UTF-8")),
         },
     }
-}
-
-/// Spaces may stand between the pairs.
-fn from_hex(text: &[u8]) -> Option<Vec<u8>> {
-    let digit = |byte: u8| char::from(byte).to_digit(16);
-    let pairs = text.split(u8::is_ascii_whitespace).flat_map(|word| word.chunks(2));
-    pairs.map(|pair| Some((digit(pair[0])? << 4 | digit(*pair.get(1)?)?) as u8)).collect()
 }

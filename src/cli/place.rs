@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use bstr::ByteSlice;
-use lyndex::{Entry, Globs, Index, IndexedPath, escape_name};
+use lyndex::{Entry, ErrorKind, Globs, Index, IndexedPath, escape_name};
 
+use crate::opened;
 use crate::outcome::{Failure, Outcome};
 
 /// More links than this in a row are taken for a loop.
@@ -19,6 +20,9 @@ pub struct Place {
 impl Place {
     /// Nothing on disk lies under a file, so the index is the file that `operand` leads through, if there is one.
     pub fn of(operand: &Path) -> Place {
+        if lyndex::is_url(operand) {
+            return Place::of_url(operand).unwrap_or_else(|| Place { index: operand.into(), inside: Vec::new() });
+        }
         let file = if operand.exists() {
             None
         } else {
@@ -29,9 +33,22 @@ impl Place {
         Place { index: file.components().as_path().into(), inside }
     }
 
+    /// The place in `https://host/NAME.ldx/PATH?QUERY`, unless the server has an index or a pack at all of that.
+    fn of_url(operand: &Path) -> Option<Place> {
+        let url = operand.to_str()?;
+        let (path, query) = url.split_at(url.find('?').unwrap_or(url.len()));
+        let end = [".ldx/", ".ldxz/"].iter().filter_map(|end| Some(path.find(end)? + end.len() - 1)).min()?;
+        let is_absent =
+            |error: lyndex::Error| matches!(error.kind(), ErrorKind::Io { .. } | ErrorKind::NotAnIndex { .. });
+        let inside = resolved(path[end..].split('/').map(str::as_bytes)).0;
+        Index::open(operand)
+            .is_err_and(is_absent)
+            .then(|| Place { index: [&path[..end], query].concat().into(), inside })
+    }
+
     /// Opens the index, which must have something at this place.
     pub fn open(&self) -> Outcome<Index> {
-        let index = Index::open(&self.index)?;
+        let index = opened::index(&self.index)?;
         self.expect_in(&index).map(|()| index)
     }
 
@@ -66,12 +83,6 @@ impl Place {
     pub fn missing(&self) -> Failure {
         let name = escape_name(&self.inside);
         Failure::at(&self.index, format!("nothing in it is named '{name}'; `lyndex ls` lists its names"))
-    }
-
-    /// Whether `name` is this place or lies under it.
-    pub fn holds(&self, name: &[u8]) -> bool {
-        self.inside.is_empty()
-            || name.strip_prefix(&self.inside[..]).is_some_and(|rest| matches!(rest, [] | [b'/', ..]))
     }
 
     /// The name in the index of `name`, which is given from this place.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::layout::{BLOCK, BLOCK_OVERLAP, Row};
 
 /// The archive of one section. Its checksums follow it.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Blocks {
     pub offset: u64,
     pub len: usize,

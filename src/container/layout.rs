@@ -38,6 +38,7 @@ pub(super) struct Payload {
     pub scalars: [u64; 4],
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Header {
     pub version: u32,
     pub features: u32,
@@ -50,7 +51,18 @@ fn field<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
     std::array::from_fn(|i| bytes[at + i])
 }
 
+/// The length that an index states, given its first bytes.
+#[cfg(feature = "remote")]
+pub(crate) fn stated_len(start: &[u8]) -> Option<u64> {
+    Header::decode(start, Path::new("")).ok().map(|header| header.file_len())
+}
+
 impl Header {
+    /// The table ends the file.
+    pub fn file_len(&self) -> u64 {
+        self.table_offset.saturating_add(u64::from(self.sections) * ROW_LEN as u64)
+    }
+
     pub fn encode(&self) -> [u8; HEADER_LEN] {
         let mut bytes = [0; HEADER_LEN];
         bytes[..8].copy_from_slice(&INDEX_MAGIC);

@@ -19,8 +19,11 @@ pub(crate) use layout::*;
 pub(crate) use reader::Container;
 pub(crate) use region::{Region, Spare};
 pub(crate) use spool::Spool;
-#[cfg(test)]
+#[cfg(any(test, feature = "remote"))]
 pub(crate) use storage::Fetch;
+pub use storage::Transfer;
+#[cfg(feature = "remote")]
+pub(crate) use storage::read_at;
 pub(crate) use writer::ContainerWriter;
 
 /// Takes each section as it is built: to write it, or to compare it with a file's.

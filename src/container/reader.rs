@@ -1,5 +1,6 @@
 //! Opens a container by its header and table, and finds its sections.
 
+mod distant;
 mod verify;
 
 use std::fs::{File, Metadata};
@@ -50,9 +51,10 @@ impl Container {
     }
 
     /// Opens the bytes of any source, which errors call `name`.
-    #[cfg(test)]
+    #[cfg(any(test, feature = "remote"))]
     pub fn fetching(source: Box<dyn super::Fetch>, name: &Path, cache_bytes: usize) -> Result<Container> {
-        Container::new(Storage::fetching(source, name, cache_bytes))
+        let container = Container::new(Storage::fetching(source, name, cache_bytes))?;
+        container.fetch_ends().map(|()| container)
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Container> {
@@ -63,16 +65,20 @@ impl Container {
         let start = 0..storage.len().min(HEADER_LEN as u64);
         let header = storage.view(start, |bytes| Header::decode(bytes, &storage.path))??;
         let mut container = Container { storage: Arc::new(storage), header, table: Vec::new() };
-        let Header { table_offset, sections, table_checksum, .. } = container.header;
-        let stated = table_offset.saturating_add(u64::from(sections) * ROW_LEN as u64);
+        let (Header { table_offset, table_checksum, .. }, stated) = (container.header, container.header.file_len());
         if stated != container.len() {
             let problem = format!("the file has {} bytes and should have {stated}", container.len());
             return Err(container.bad_table(&problem));
         }
-        if container.checksum_of(table_offset..stated)? != table_checksum {
+        // No memory goes to a long table until it has proved sound.
+        let is_long = stated - table_offset > PASS_BYTES as u64;
+        if !is_long || container.checksum_of(table_offset..stated)? == table_checksum {
+            container.table = container.storage.view(table_offset..stated, |table| table.as_chunks().0.to_vec())?;
+        }
+        let table = container.table.as_flattened();
+        if table.len() as u64 != stated - table_offset || crc32fast::hash(table) != table_checksum {
             return Err(container.bad_table("its checksum does not match"));
         }
-        container.table = container.storage.view(table_offset..stated, |table| table.as_chunks().0.to_vec())?;
         if let Some(row) = container.rows().find(|row| row.required && Kind::from_number(row.kind).is_none()) {
             let what = format!("a section of kind {}", row.kind);
             return Err(ErrorKind::Unsupported { path: container.path().to_owned(), what }.into());

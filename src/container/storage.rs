@@ -1,6 +1,7 @@
 //! The bytes behind one or more regions: mapped, in memory, or fetched as they are needed.
 
 mod cache;
+mod distant;
 mod fetch;
 mod mapping;
 
@@ -13,6 +14,9 @@ use rkyv::util::AlignedVec;
 pub(super) use self::cache::Cache;
 pub(crate) use self::fetch::Fetch;
 pub(super) use self::fetch::FileReads;
+pub use self::fetch::Transfer;
+#[cfg(feature = "remote")]
+pub(crate) use self::fetch::read_at;
 pub(super) use self::mapping::Mapping;
 use super::origin::Origin;
 use crate::error::{Error, Result};
@@ -84,6 +88,10 @@ impl Storage {
             Backing::Built(bytes) => Some(bytes.as_ptr()),
             Backing::Fetched(_) => None,
         }
+    }
+
+    pub fn cache(&self) -> Option<&Cache> {
+        if let Backing::Fetched(cache) = &self.backing { Some(cache) } else { None }
     }
 
     pub fn mapping(&self) -> Option<&Mapping> {

@@ -27,15 +27,11 @@ pub(super) struct Shared {
 }
 
 impl Shared {
-    pub fn is_binary(&self, text: Text) -> bool {
-        text.has(Text::HAS_NUL) && !self.query.options.binary_as_text
-    }
-
     /// About how long examining a text takes, in bytes read.
     pub fn work(&self, number: u32, text: Text) -> usize {
         let per_hit = self.query.options.tuning.bytes_per_hit;
         match self.plan.lines.lead(number) {
-            _ if self.is_binary(text) => per_hit,
+            _ if self.query.is_binary(text) => per_hit,
             Lead::Nowhere => 0,
             Lead::At(hits) => (hits.len() * per_hit).min(text.len as usize),
             Lead::Anywhere => text.len as usize,
@@ -58,7 +54,7 @@ impl Examiner {
         let index = &shared.index;
         let text = index.pieces().text(number)?;
         match shared.plan.lines.lead(number) {
-            _ if shared.is_binary(text) => found.early_nul = self.early_nul(index, number, text)?,
+            _ if shared.query.is_binary(text) => found.early_nul = self.early_nul(index, number, text)?,
             Lead::Nowhere => {}
             Lead::At(hits) if shared.work(number, text) < text.len as usize => {
                 self.check_hits(index, selector, hits, text.len, &mut found)?;

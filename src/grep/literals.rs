@@ -79,6 +79,9 @@ impl Chooser<'_> {
             return Ok(None);
         }
         let mut all = Vec::new();
+        if self.index.container().is_distant() {
+            self.fetch_ahead(self.normal(branches.iter().filter_map(spelled).flatten().collect()).iter())?;
+        }
         for branch in branches {
             let Some(cover) = self.cover(branch)? else { return Ok(None) };
             all.extend(cover.0);
@@ -103,6 +106,11 @@ impl Chooser<'_> {
         strings
     }
 
+    fn fetch_ahead<'s>(&self, strings: impl Iterator<Item = &'s Vec<u8>>) -> Result<()> {
+        let index = self.index;
+        index.container().rehearse(strings, |string| index.texts().estimate(&index.pattern(string)?).map(drop))
+    }
+
     /// Those of `strings` that occur, unless counting them is of no use or costs too much.
     fn counted(&mut self, strings: &Strings) -> Result<Option<Cover>> {
         let least = if strings.len() > FEW { TELLING_LEN } else { 1 };
@@ -110,6 +118,7 @@ impl Chooser<'_> {
             return Ok(None);
         }
         let mut cover = Cover::default();
+        self.fetch_ahead(strings.iter())?;
         for string in strings {
             if !self.counts.contains_key(string) {
                 self.probes -= 1;

@@ -29,7 +29,7 @@ pub(super) fn route(shared: &Shared, row: Range<u32>) -> Result<Route> {
         if shared.query.decoding.changes(text, piece == row.start) {
             return Ok(Route::Decoded);
         }
-        if shared.is_binary(text) {
+        if shared.query.is_binary(text) {
             route = Route::Binary;
         }
     }

@@ -35,8 +35,8 @@ impl Plan {
     }
 
     /// The documents that may have a selected line, in order, or `None` if any may.
-    pub fn documents(&self, index: &Index, decoding: Decoding) -> Result<Option<Vec<u32>>> {
-        let (pieces, uses) = (index.pieces(), index.uses()?);
+    pub fn documents(&self, index: &Index, query: &Query) -> Result<Option<Vec<u32>>> {
+        let (pieces, uses, decoding) = (index.pieces(), index.uses()?, query.decoding);
         let Some(mut texts) = self.lines.candidates() else { return Ok(None) };
         if let Decoding::From(_) = decoding {
             for text in 0..pieces.text_count() {
@@ -45,6 +45,7 @@ impl Plan {
             texts.sort_unstable();
             texts.dedup();
         }
+        index.fetch_holders(&texts, |text| index.texts().touch_for_lines(text, query.is_binary(pieces.text(text)?)))?;
         let mut documents = Vec::new();
         for text in texts {
             for text_use in uses.of_text(text)? {

@@ -12,6 +12,7 @@ use super::matcher::Compiled;
 use super::selector::Selector;
 use super::syntax::{self, malformed};
 use super::{Engine, Options, PatternMatcher};
+use crate::catalog::Text;
 use crate::error::Result;
 
 /// What the planner can know of the patterns.
@@ -83,6 +84,16 @@ impl Query {
             #[cfg(feature = "pcre2")]
             Outline::Loose(hir) => hir.as_ref().map(Cow::Borrowed),
         })
+    }
+
+    /// Whether a document that has this text is passed over from there on.
+    pub(super) fn is_binary(&self, text: Text) -> bool {
+        text.has(Text::HAS_NUL) && !self.options.binary_as_text
+    }
+
+    /// The patterns, for finding their matches in any bytes.
+    pub fn matcher(&self) -> PatternMatcher {
+        self.selector.matcher.afresh()
     }
 
     /// Whether the patterns ask for a character that other encodings write differently.

@@ -60,7 +60,7 @@ impl Search {
         let candidates = match query.options.max_count {
             Some(0) => Some(Vec::new()),
             _ if query.options.every_document => None,
-            _ => plan.documents(index, query.decoding)?,
+            _ => plan.documents(index, &query)?,
         };
         let shared = Arc::new(Shared { index: index.clone(), query, plan: plan.into() });
         Ok(Search::start(shared, candidates.map(Arc::from), 0..index.pieces().document_count()))
@@ -248,7 +248,7 @@ impl Search {
         }
         if route == Route::Binary
             && self.stops_at_first_nul()
-            && self.shared.is_binary(pieces.text(pieces.text_of(row.start)?)?)
+            && query.is_binary(pieces.text(pieces.text_of(row.start)?)?)
             && let Some(nul) = self.readers.ahead.found(row.start..row.start + 1)?.early_nul
         {
             return Ok(Ending { searched: 0, binary_offset: Some(nul.into()) });

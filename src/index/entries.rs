@@ -104,6 +104,18 @@ impl<'a> Entries<'a> {
 }
 
 impl Entries<'_> {
+    /// Passes over the entries up to `name`, and over all that lie under it. The time does not grow with their number.
+    pub fn skip_past(&mut self, name: impl AsRef<[u8]>) -> Result<()> {
+        let top = name::clean(name.as_ref());
+        let is_passed = |name: &[u8]| compare_names(name, &top).is_lt() || name::is_under(name, &top);
+        for Listing { list, numbers, cursor } in &mut self.lists {
+            if numbers.start < numbers.end && is_passed(&list.get(numbers.start, cursor)?.name) {
+                numbers.start = list.partition_point(cursor, is_passed)?.clamp(numbers.start, numbers.end);
+            }
+        }
+        Ok(())
+    }
+
     /// Leaves out all but the first document. The lists must be those of [`Index::entries`].
     pub(crate) fn first_document(mut self) -> Self {
         self.lists.truncate(1);

@@ -1,5 +1,6 @@
 //! The public [`Index`]: all segments, stored texts and entries of one file, queried as one.
 
+mod ahead;
 mod entries;
 mod info;
 mod locate;

@@ -21,6 +21,26 @@ impl Index {
         Ok(bytes)
     }
 
+    /// Where the line with this number, from 1, starts in `document`. None if fewer line feeds come before the end.
+    /// It reads about a mebibyte at most, however far into the document that is.
+    pub fn line_start(&self, document: u64, line: u64) -> Result<Option<u64>> {
+        let (pieces, row) = (self.pieces(), self.pieces().of_document(self.known(document)?)?);
+        let Some(mut feeds_to_pass) = line.checked_sub(2) else { return Ok((line == 1).then_some(0)) };
+        let scratch = &mut Scratch::default();
+        for piece in row {
+            crate::stop::check()?;
+            let text = pieces.text_of(piece)?;
+            if let Some(left) = feeds_to_pass.checked_sub(self.texts().last_line(text, scratch)?.feeds.into()) {
+                feeds_to_pass = left;
+                continue;
+            }
+            let own = self.texts().view(text, 0..pieces.text(text)?.len, scratch)?;
+            let feed = memchr::memchr_iter(b'\n', own).nth(feeds_to_pass as usize).ok_or_else(|| pieces.disagree())?;
+            return Ok(Some(pieces.start(piece)? + feed as u64 + 1));
+        }
+        Ok(None)
+    }
+
     /// A reader of this index's documents.
     pub fn reader(&self) -> Reader {
         Reader::new(self, KEPT_BYTES)

@@ -93,7 +93,9 @@ impl Index {
     /// The pieces that have one of the sorted `texts`, and `others`, last first.
     pub(crate) fn pieces_to_visit(&self, texts: impl Iterator<Item = u32>, others: Vec<u32>) -> Result<Vec<u32>> {
         let (uses, mut pieces, mut previous) = (self.uses()?, Vec::new(), None);
-        for text in texts.filter(|&text| previous.replace(text) != Some(text)) {
+        let texts: Vec<u32> = texts.filter(|&text| previous.replace(text) != Some(text)).collect();
+        self.fetch_holders(&texts, |_| Ok(()))?;
+        for text in texts {
             uses.of_text(text)?.try_for_each(|text_use| uses.piece(text_use).map(|piece| pieces.push(piece)))?;
             if pieces.len() > self.pieces().piece_count() as usize {
                 return Err(self.pieces().disagree());

@@ -93,6 +93,17 @@ impl Texts {
         if self.compact().is_some() { "blocks" } else { "count" }
     }
 
+    /// Reads what selecting the lines of a text will need beyond the blocks that were scanned, for a rehearsal.
+    /// Of a text that is passed over as binary, that is only the start.
+    pub fn touch_for_lines(&self, text: u32, is_binary: bool) -> Result<()> {
+        let own = self.base.pieces.text(text)?.len;
+        match self.home(text)? {
+            Segment::Full(_) => Ok(()),
+            Segment::Compact(compact) => compact.last_line(text).and(compact.extent_bytes(text)).map(drop),
+            Segment::Stored(stored) => stored.bytes(text, 0..if is_binary { own.min(256) } else { own }).map(drop),
+        }
+    }
+
     fn locate(&self, literals: impl Iterator<Item = Result<Pattern>>) -> Result<Leads> {
         let mut hits = Vec::new();
         for literal in literals {

@@ -120,7 +120,7 @@ impl<'a> Segment<'a> {
             Segment::Compact(compact) => {
                 Hits::Compact(Box::new(compact::Hits::new(compact, pattern.bytes(), threads)?))
             }
-            Segment::Stored(stored) => Hits::Stored(stored, stored.texts()?),
+            Segment::Stored(stored) => Hits::Stored(stored, stored.before_scan()?),
         })
     }
 

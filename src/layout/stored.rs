@@ -57,8 +57,14 @@ impl<'a> Segment<'a> {
         Ok(scan(finder, &bytes, self.base.pieces.text(text)?.len as usize).collect())
     }
 
+    /// Gets ready for a scan of all the texts, which in a distant file means fetching them.
+    pub fn before_scan(self) -> Result<Range<u32>> {
+        let read = |&text: &u32| self.bytes(text, 0..self.base.full_len(text)?).map(drop);
+        self.base.container.rehearse(self.texts()?, read).and(self.texts())
+    }
+
     pub fn count(self, pattern: &[u8]) -> Result<u64> {
-        self.texts()?.try_fold(0u64, |total, text| {
+        self.before_scan()?.try_fold(0u64, |total, text| {
             let found = self.offsets(text, &Finder::new(pattern))?.len() as u64;
             Ok(total.saturating_add(found * self.base.weight(text)?))
         })
@@ -69,7 +75,7 @@ impl<'a> Segment<'a> {
             return Ok(());
         }
         let (scanner, mut held) = (Scanner::new(probes, 0..probes.len() as u32)?, Vec::new());
-        for text in self.texts()?.take_while(|_| outlet.is_open()) {
+        for text in self.before_scan()?.take_while(|_| outlet.is_open()) {
             let own = self.base.pieces.text(text)?.len;
             scanner.scan(&self.bytes(text, 0..self.base.full_len(text)?)?, |probe, offset, distance| {
                 if offset < own {

@@ -45,13 +45,29 @@ pub struct Pack<'a> {
 }
 
 impl<'a> Pack<'a> {
-    /// Opens the pack at `path`, and checks its header.
+    /// Opens the pack at `path`, and checks its header. As with [`Index::open`](crate::Index::open), it may be a URL.
     pub fn open(path: impl AsRef<Path>) -> Result<Pack<'a>> {
         let path = path.as_ref();
+        if crate::location::is_url(path) {
+            return Pack::open_url(path);
+        }
         let failure = |error| Error::io(path, error).during("opening it");
         let file = File::open(path).map_err(failure)?;
         let metadata = Some(file.metadata().map_err(failure)?).filter(|metadata| metadata.is_file());
         Ok(Pack { metadata, ..Pack::new(Box::new(file), path)? })
+    }
+
+    #[cfg(feature = "remote")]
+    fn open_url(url: &Path) -> Result<Pack<'a>> {
+        use crate::remote::{Remote, Stream};
+        let remote = Remote::open(url, |start| start.starts_with(&crate::container::PACK_MAGIC).then_some(u64::MAX))?;
+        let name = remote.name.clone();
+        Pack::new(Box::new(Stream::new(remote)), &name)
+    }
+
+    #[cfg(not(feature = "remote"))]
+    fn open_url(url: &Path) -> Result<Pack<'a>> {
+        Err(Error::no_urls(url))
     }
 
     /// As [`open`](Pack::open), for a stream that holds a pack and nothing after it.

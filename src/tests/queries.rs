@@ -211,3 +211,20 @@ fn an_index_can_be_shared_between_threads() {
         }
     });
 }
+
+#[test]
+fn lines_start_where_counting_line_feeds_says() {
+    let rng = &mut fastrand::Rng::with_seed(9);
+    for options in super::harness::SMALL.into_iter().cycle().take(8) {
+        let mut text = |alphabet: &[u8], len| super::collections::random(rng, alphabet, len);
+        let texts = [text(b"ab\n", 900), text(b"abcdefghijklmnopqrstuvwxyz\n", 2000), b"\n".into(), Vec::new()];
+        let documents = super::collections::named(texts);
+        let index = super::harness::index_of(&documents, options(rng));
+        for ((_, bytes), document) in documents.iter().zip(0..) {
+            let starts = memchr::memchr_iter(b'\n', bytes).map(|feed| Some(feed as u64 + 1));
+            for (expected, line) in [None, Some(0)].into_iter().chain(starts).chain([None]).zip(0..) {
+                assert_eq!(index.line_start(document, line).unwrap(), expected);
+            }
+        }
+    }
+}

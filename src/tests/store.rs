@@ -2,6 +2,7 @@
 
 mod damage;
 #[cfg(unix)]
+mod distant;
 mod extract;
 mod forge;
 mod forged;

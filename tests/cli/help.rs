@@ -13,7 +13,7 @@ fn verbs(scratch: &Scratch) -> Vec<String> {
 fn every_verb_has_an_example_and_a_section_of_the_manual() {
     let scratch = Scratch::new();
     let (verbs, page) = (verbs(&scratch), scratch.ok(&["man"]));
-    assert_eq!(verbs.len(), 18);
+    assert_eq!(verbs.len(), 18 + usize::from(cfg!(feature = "serve")));
     for verb in verbs {
         let help = scratch.ok(&[&verb, "--help"]);
         assert!(help.split_once("\nExample").unwrap().1.contains(&format!("lyndex {verb}")), "{help}");

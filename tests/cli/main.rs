@@ -9,7 +9,11 @@ mod help;
 #[cfg(target_os = "linux")]
 mod machines;
 mod primers;
+#[cfg(feature = "remote")]
+mod remote;
 mod scratch;
+#[cfg(feature = "serve")]
+mod serve;
 mod shards;
 mod store;
 #[cfg(unix)]

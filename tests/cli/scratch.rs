@@ -54,7 +54,11 @@ impl Scratch {
 
     pub fn command(&self, args: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lyndex"));
-        command.current_dir(self.0.path()).env_remove("SOURCE_DATE_EPOCH").args(args);
+        command.current_dir(self.0.path()).env_remove("SOURCE_DATE_EPOCH").env_remove("LYNDEX_TOKEN").args(args);
+        // Requests stay on loopback, whatever proxy the machine has.
+        for name in ["http_proxy", "https_proxy", "all_proxy", "no_proxy"] {
+            command.env_remove(name).env_remove(name.to_uppercase());
+        }
         command
     }
 

@@ -32,7 +32,7 @@ pub fn open(args: &Args, query: &Query, places: Vec<Place>) -> Outcome<(Vec<Sour
     let given = places.len();
     let (rules, mut planned, mut opened) = (args.filter.compile()?, HashMap::new(), Vec::new());
     let plan = |place: &Place| -> Outcome<(Index, Search)> {
-        let index = Index::open(&place.index)?;
+        let index = crate::opened::index_to_search(&place.index)?;
         let search = Search::new(&index, query)?;
         if args.explain {
             say(format_args!("index: {}\n{}", output::path(&place.index), search.explain().trim_end()));

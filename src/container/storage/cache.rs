@@ -5,9 +5,10 @@
 //! Each set has its own lock.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::Fetch;
+use super::distant::Distant;
 use crate::container::blocks::Blocks;
 use crate::container::layout::{BLOCK, BLOCK_OVERLAP};
 use crate::error::Result;
@@ -15,12 +16,14 @@ use crate::error::Result;
 const SLOTS_IN_SET: usize = 4;
 /// About what a page takes beside its blocks.
 const PAGE_OVERHEAD: usize = BLOCK_OVERLAP + 96;
-/// A longer read is fetched at once and not kept, so that a scan does not empty the cache.
+/// A longer read of a file is fetched at once and not kept, so that a scan does not empty the cache.
 const MOST_PAGES_IN_READ: usize = 8;
 
+/// A page's section, and its number there.
+pub(super) type PageKey = (Blocks, usize);
+
 struct Page {
-    /// Its section, and its number there.
-    key: (Blocks, usize),
+    key: PageKey,
     bytes: Vec<u8>,
     /// A bit for each block whose checksum does not match.
     damaged: u64,
@@ -31,23 +34,31 @@ pub(in crate::container) struct Cache {
     /// The pages of each set, the last used first.
     sets: Box<[Mutex<Vec<Page>>]>,
     page_blocks: usize,
+    distant: Option<Distant>,
 }
 
 impl Cache {
     /// A cache of about `bytes` at most, and one set at least.
     pub fn new(source: Box<dyn Fetch>, bytes: usize) -> Cache {
         let page_blocks = (source.grain() / BLOCK).clamp(1, u64::BITS as usize);
+        let pages = |bytes: usize| bytes / (page_blocks * BLOCK + PAGE_OVERHEAD);
+        let distant = source.transfer().map(|_| Distant::new(pages(bytes)));
         // With room for the file twice over, few sets overflow.
         let bytes = (bytes as u64).min(source.len().saturating_mul(2).saturating_add(1 << 20)) as usize;
-        let sets = (bytes / (SLOTS_IN_SET * (page_blocks * BLOCK + PAGE_OVERHEAD))).max(1);
-        Cache { source, sets: (0..sets).map(|_| Mutex::default()).collect(), page_blocks }
+        let sets = (0..(pages(bytes) / SLOTS_IN_SET).max(1)).map(|_| Mutex::default()).collect();
+        Cache { source, sets, page_blocks, distant }
+    }
+
+    pub(super) fn page_len(&self) -> usize {
+        self.page_blocks * BLOCK
     }
 
     /// Fills `out` from `at` in a section. Returns the first block of those that is damaged, if any.
     pub fn read(&self, section: Blocks, mut at: usize, mut out: &mut [u8]) -> Result<Option<usize>> {
-        let page_len = self.page_blocks * BLOCK;
-        if out.len() > MOST_PAGES_IN_READ * page_len {
-            let blocks = Blocks::under(at..at + out.len());
+        let (page_len, end) = (self.page_len(), at + out.len());
+        if out.len() / page_len > self.distant.as_ref().map_or(MOST_PAGES_IN_READ, |distant| distant.most_pages) {
+            Distant::note(std::iter::empty())?;
+            let blocks = Blocks::under(at..end);
             let [bytes, checksums] = self.source.read(section.ranges(blocks.clone()))?;
             out.copy_from_slice(&bytes[at % BLOCK..][..out.len()]);
             return Ok(Blocks::damaged(blocks, [&bytes, &checksums]).next());
@@ -56,7 +67,9 @@ impl Cache {
             let (number, start) = (at / page_len, at % page_len);
             let part;
             (part, out) = out.split_at_mut(out.len().min(page_len - start));
-            if let Some(block) = self.copy(section, number, start..start + part.len(), part)? {
+            let (set, range) = (self.set_with((section, number), end.div_ceil(page_len))?, start..start + part.len());
+            part.copy_from_slice(&set[0].bytes[range.clone()]);
+            if let Some(block) = Blocks::under(range).find(|block| set[0].damaged >> block & 1 == 1) {
                 return Ok(Some(number * self.page_blocks + block));
             }
             at += part.len();
@@ -64,24 +77,68 @@ impl Cache {
         Ok(None)
     }
 
-    /// As [`read`](Cache::read), within one page.
-    fn copy(&self, section: Blocks, number: usize, range: Range<usize>, out: &mut [u8]) -> Result<Option<usize>> {
-        let (key, place) = ((section, number), section.offset.wrapping_add(number as u64));
+    fn set(&self, (section, number): PageKey) -> MutexGuard<'_, Vec<Page>> {
+        let place = section.offset.wrapping_add(number as u64);
         let set = (u128::from(place.wrapping_mul(0x9e37_79b9_7f4a_7c15)) * self.sets.len() as u128) >> 64;
-        let mut set = self.sets[set as usize].lock().unwrap_or_else(PoisonError::into_inner);
+        self.sets[set as usize].lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn has(&self, key: PageKey) -> bool {
+        self.set(key).iter().any(|page| page.key == key)
+    }
+
+    /// The set of a page, with that page first. The pages up to `end` are wanted next.
+    fn set_with(&self, key: PageKey, end: usize) -> Result<MutexGuard<'_, Vec<Page>>> {
+        let mut set = self.set(key);
+        if let Some(distant) = &self.distant
+            && set.iter().all(|page| page.key != key)
+        {
+            drop(set);
+            distant.fill(self, key.0, key.1..end)?;
+            set = self.set(key);
+        }
         match set.iter().position(|page| page.key == key) {
             Some(0) => {}
             Some(slot) => set[..=slot].rotate_right(1),
-            None => {
-                let first = number * self.page_blocks;
-                let blocks = first..section.count().min(first + self.page_blocks);
-                let [bytes, checksums] = self.source.read(section.ranges(blocks.clone()))?;
-                let damaged = Blocks::damaged(blocks, [&bytes, &checksums]).map(|block| 1 << (block - first)).sum();
-                set.truncate(SLOTS_IN_SET - 1);
-                set.insert(0, Page { key, bytes, damaged });
-            }
+            None => self.insert(&mut set, key, self.source.read(key.0.ranges(self.blocks(key)))?),
         }
-        out.copy_from_slice(&set[0].bytes[range.clone()]);
-        Ok(Blocks::under(range).find(|block| set[0].damaged >> block & 1 == 1))
+        Ok(set)
+    }
+
+    fn blocks(&self, (section, number): PageKey) -> Range<usize> {
+        number * self.page_blocks..section.count().min((number + 1) * self.page_blocks)
+    }
+
+    fn insert(&self, set: &mut Vec<Page>, key: PageKey, [bytes, checksums]: [Vec<u8>; 2]) {
+        let blocks = self.blocks(key);
+        let damaged = Blocks::damaged(blocks.clone(), [&bytes, &checksums]).map(|block| 1 << (block - blocks.start));
+        let damaged = damaged.sum();
+        set.retain(|page| page.key != key);
+        set.truncate(SLOTS_IN_SET - 1);
+        set.insert(0, Page { key, bytes, damaged });
+    }
+
+    /// Fetches at once those of some pages that are not here, and returns how many they were.
+    pub(super) fn load(&self, mut keys: Vec<PageKey>) -> Result<usize> {
+        keys.retain(|&key| !self.has(key));
+        let room = |range: Range<u64>| (range.start, vec![0; (range.end - range.start) as usize]);
+        let mut pages: Vec<_> = keys.iter().map(|&key| key.0.ranges(self.blocks(key)).map(room)).collect();
+        let mut parts: Vec<_> = pages.iter_mut().flatten().map(|(offset, bytes)| (*offset, &mut bytes[..])).collect();
+        if !parts.is_empty() {
+            self.source.fetch(&mut parts)?;
+        }
+        for (&key, page) in keys.iter().zip(pages) {
+            self.insert(&mut self.set(key), key, page.map(|(_, bytes)| bytes));
+        }
+        Ok(keys.len())
+    }
+
+    pub fn is_distant(&self) -> bool {
+        self.distant.is_some()
+    }
+
+    /// See [`Distant::rehearse`]. It does nothing for a source that is near.
+    pub fn rehearse<T>(&self, items: impl Iterator<Item = T>, read: impl FnMut(&T) -> Result<()>) -> Result<()> {
+        self.distant.as_ref().map_or(Ok(()), |distant| distant.rehearse(self, items.collect(), read))
     }
 }

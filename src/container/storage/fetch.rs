@@ -7,6 +7,18 @@ use std::ops::Range;
 use crate::container::origin::Origin;
 use crate::error::{Error, Result};
 
+/// What an index on a web server has cost so far, from [`Index::transfer`](crate::Index::transfer).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Transfer {
+    /// The requests, with those that were tried again and without redirects.
+    pub requests: u64,
+    /// The bytes of the file that they brought.
+    pub bytes: u64,
+    /// Whether the server gave no plain ranges, so that all of the file went into a temporary one.
+    pub is_downloaded: bool,
+}
+
 /// Bytes that can be read at any offset, by any thread.
 pub(crate) trait Fetch: Send + Sync {
     /// The length at the time of opening.
@@ -18,6 +30,11 @@ pub(crate) trait Fetch: Send + Sync {
     /// Fills each buffer from its offset. Even with none to fill, it must fail if the bytes are no
     /// longer those that were opened: another index passes every checksum.
     fn fetch(&self, parts: &mut [(u64, &mut [u8])]) -> Result<()>;
+
+    /// What has been fetched, if the source is *distant*: so far away that many parts cost little more than one.
+    fn transfer(&self) -> Option<Transfer> {
+        None
+    }
 }
 
 impl dyn Fetch {
@@ -52,12 +69,12 @@ impl Fetch for FileReads {
 }
 
 #[cfg(unix)]
-fn read_at(file: &File, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+pub(crate) fn read_at(file: &File, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
     std::os::unix::fs::FileExt::read_exact_at(file, bytes, offset)
 }
 
 #[cfg(not(unix))]
-fn read_at(mut file: &File, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+pub(crate) fn read_at(mut file: &File, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
     use std::io::{Read, Seek};
     static ONE_AT_A_TIME: std::sync::Mutex<()> = std::sync::Mutex::new(());
     let _turn = ONE_AT_A_TIME.lock();

@@ -74,6 +74,33 @@ impl Geometry {
         hashes.map(|hash| (hash >> (32 - self.row_bits), hash >> (32 - self.row_bits - COLUMN_BITS) & 0xff))
     }
 
+    /// The places that a window is tested at.
+    fn places_of(self, window: &[u8]) -> Vec<(u32, u32)> {
+        let mut grams = Vec::new();
+        for_each_gram(&window.to_ascii_lowercase(), |id| grams.push(self.places(id)));
+        // The grams of bases, which come last, are the rarer. A gram's first place tells more than its second.
+        [0, 1].iter().flat_map(|&which| grams.iter().rev().map(move |both| both[which])).take(MOST_PLACES).collect()
+    }
+
+    /// The columns of the shelf that has `column`, among `total`.
+    fn shelf(self, column: u64, total: u64) -> Range<u64> {
+        let first = column - column % u64::from(self.shelf_columns);
+        first..total.min(first + u64::from(self.shelf_columns))
+    }
+
+    /// The bytes of the filter that hold one row of a shelf, and the bit at which it starts in the first.
+    fn row_bytes(self, shelf: &Range<u64>, row: u32) -> (Range<u64>, u64) {
+        let start = (shelf.start << self.row_bits) + u64::from(row) * (shelf.end - shelf.start);
+        (start / 8..(start + shelf.end - shelf.start).div_ceil(8), start % 8)
+    }
+
+    /// All that [`admitted`] may read for a window, in a filter of `total` columns.
+    pub(super) fn rows_of(self, window: &[u8], total: u64) -> impl Iterator<Item = Range<u64>> + use<> {
+        let shelves = (0..total).step_by(self.shelf_columns as usize).map(move |column| self.shelf(column, total));
+        let in_shelves = move |(row, _)| shelves.clone().map(move |shelf| self.row_bytes(&shelf, row).0);
+        self.places_of(window).into_iter().flat_map(in_shelves)
+    }
+
     pub(super) fn column_bytes(self) -> usize {
         1 << (self.row_bits - 3)
     }
@@ -203,27 +230,22 @@ pub(super) fn admitted<'a>(
     window: &[u8],
     read: impl Fn(Range<u64>) -> Result<Cow<'a, [u8]>>,
 ) -> Result<BlockSet> {
-    let mut grams = Vec::new();
-    for_each_gram(&window.to_ascii_lowercase(), |id| grams.push(geometry.places(id)));
-    // The grams of bases, which come last, are the rarer. A gram's first place tells more than its second.
-    let places: Vec<(u32, u32)> =
-        [0, 1].iter().flat_map(|&which| grams.iter().rev().map(move |both| both[which])).collect();
+    let places = geometry.places_of(window);
     let (mut set, mut next_column, mut alive) = (BlockSet::none(columns.len() as u32), 0, Vec::new());
     for (step, first_block) in columns.chunks(BLOCKS_PER_STEP).zip((0..).step_by(BLOCKS_PER_STEP)) {
         for (&count, block) in step.iter().zip(first_block..) {
             alive.push((block, count, next_column));
             next_column += u64::from(count);
         }
-        for &(row, pick) in places.iter().take(MOST_PLACES) {
+        for &(row, pick) in &places {
             // The columns of the shelf at hand, and the bytes that hold this row of it, from bit `skipped`.
             let (mut shelf, mut bytes, mut skipped, mut kept) = (0..0, Cow::Borrowed(&[][..]), 0, 0);
             for at in 0..alive.len() {
                 let column = alive[at].2 + u64::from(column_of(pick, alive[at].1));
                 if !shelf.contains(&column) {
-                    let first = column - column % u64::from(geometry.shelf_columns);
-                    shelf = first..total.min(first + u64::from(geometry.shelf_columns));
-                    let start = (first << geometry.row_bits) + u64::from(row) * (shelf.end - first);
-                    (bytes, skipped) = (read(start / 8..(start + shelf.end - first).div_ceil(8))?, start % 8);
+                    shelf = geometry.shelf(column, total);
+                    let (range, first_bit) = geometry.row_bytes(&shelf, row);
+                    (bytes, skipped) = (read(range)?, first_bit);
                 }
                 let bit = (column - shelf.start + skipped) as usize;
                 alive[kept] = alive[at];

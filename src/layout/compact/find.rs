@@ -9,12 +9,11 @@ use std::ops::Range;
 use super::blocks::{Scratch, useful_threads};
 use super::extent::Use;
 use super::filter::BlockSet;
-use super::segment::Segment;
+use super::segment::{FETCHED_TOGETHER, Segment};
 use super::window::Sought;
 use crate::error::Result;
 use crate::layout::base::TextHit;
 use crate::layout::scan::scan;
-use crate::layout::share::share_out;
 
 /// A longer pattern would cross so many borders that reading each text once costs less.
 pub(super) const LONGEST_IN_BLOCKS: usize = 1 << 12;
@@ -137,7 +136,7 @@ impl Segment<'_> {
         let (window, blocks) = self.rarest_window(pattern)?;
         let (sought, holds) = (Sought::new(pattern, window), Marks::new(self.texts()?.end));
         let mut states: Vec<_> = (0..useful_threads(threads, blocks.len())).map(|_| Scratch::for_pass()).collect();
-        share_out(blocks.starting_at(0), &mut states, |scratch, block| {
+        self.for_blocks(blocks.starting_at(0), &mut states, |scratch, block| {
             let hits = self.window_hits(&sought, block, scratch)?;
             holds.mark_users(&scratch.uses, &hits);
             Ok(())
@@ -216,11 +215,15 @@ impl<'a> Hits<'a> {
                 let offsets = segment.read_and_scan(sought, text, 0..i64::MAX, &mut states[0].0)?;
                 found.extend(offsets.into_iter().map(|offset| TextHit { text, offset }));
             } else {
-                let most = if states.len() == 1 { 1 } else { BLOCKS_AHEAD * states.len() };
+                let most = match states.len() {
+                    _ if segment.container().is_distant() => FETCHED_TOGETHER,
+                    1 => 1,
+                    threads => BLOCKS_AHEAD * threads,
+                };
                 let batch: Vec<u32> = self.blocks.0.starting_at(self.blocks.1).take(most).collect();
                 let Some(last) = batch.last() else { break };
                 self.blocks.1 = last + 1;
-                share_out(batch.into_iter(), states, |(scratch, waiting), block| {
+                segment.for_blocks(batch.into_iter(), states, |(scratch, waiting), block| {
                     segment.scan_block(sought, block, scratch).map(|found| waiting.push(found))
                 })?;
             }

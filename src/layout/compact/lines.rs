@@ -20,7 +20,6 @@ use super::segment::Segment;
 use crate::error::{Error, Result};
 use crate::layout::lines::{Found, Select, for_each_selected};
 use crate::layout::scan::scan;
-use crate::layout::share::share_out;
 
 /// What is known of a block.
 const UNSEEN: u8 = 0;
@@ -163,7 +162,7 @@ impl Verdicts {
         let state = |_| (Scratch::for_pass(), Vec::new(), selector.clone());
         let mut states: Vec<_> = (0..useful_threads(threads, self.blocks().0)).map(state).collect();
         let blocks = (0..self.states.len() as u32).filter(|&block| self.admits(block));
-        share_out(blocks, &mut states, |(scratch, folded, selector), block| {
+        segment.for_blocks(blocks, &mut states, |(scratch, folded, selector), block| {
             segment.decode(block, &mut scratch.decoder, &mut scratch.scanned)?;
             folded.clone_from(&scratch.scanned);
             folded.make_ascii_lowercase();

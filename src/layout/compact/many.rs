@@ -7,7 +7,6 @@ use super::segment::Segment;
 use super::window::Sought;
 use crate::error::Result;
 use crate::layout::scan::scan;
-use crate::layout::share::share_out;
 use crate::layout::sieve::Sieve;
 
 /// Up to so many patterns are put to the filter, and each is sought in its own blocks. For more, one
@@ -71,6 +70,7 @@ impl Segment<'_> {
             return Ok((sought, Seeker::Sieved(sieve.into()), all));
         }
         let mut each = Vec::new();
+        self.container().rehearse(patterns, |pattern| self.estimate(pattern).map(drop))?;
         for pattern in patterns {
             let (window, blocks) = self.rarest_window(pattern)?;
             sought.push(Sought::new(pattern, window));
@@ -84,7 +84,7 @@ impl Segment<'_> {
         let (sought, seeker, blocks) = self.prepare(patterns)?;
         let state = |_| (Scratch::for_pass(), vec![0u64; patterns.len()]);
         let mut states: Vec<_> = (0..useful_threads(threads, blocks.len())).map(state).collect();
-        share_out(blocks.starting_at(0), &mut states, |(scratch, counts), block| {
+        self.for_blocks(blocks.starting_at(0), &mut states, |(scratch, counts), block| {
             self.decode(block, &mut scratch.decoder, &mut scratch.scanned)?;
             let hits = seeker.hits(&sought, block, &scratch.scanned)?;
             if !hits.is_empty() {

@@ -7,7 +7,6 @@ use super::filter::BlockSet;
 use super::segment::Segment;
 use crate::error::Result;
 use crate::layout::near::{Candidate, NearHit, Outlet, Probe, Scanner};
-use crate::layout::share::share_out;
 
 /// Up to so many strings are put to the filter.
 const MOST_FILTERED: usize = 256;
@@ -27,13 +26,14 @@ impl Segment<'_> {
             (&Scanner::new(probes, 0..probes.len() as u32)?, BlockSet::none(self.block_count()?));
         match scanner.certain().filter(|strings| strings.len() <= MOST_FILTERED) {
             Some(strings) => {
+                self.container().rehearse(strings.iter(), |string| self.admitted(string).map(drop))?;
                 strings.iter().try_for_each(|string| self.admitted(string).map(|some| blocks.unite(&some)))?
             }
             None => (0..self.block_count()?).for_each(|block| blocks.insert(block)),
         }
         let pass = |_| Pass { segment: self, scanner, outlet, scratch: Scratch::for_pass(), held: Vec::new() };
         let mut passes: Vec<Pass> = (0..useful_threads(threads, blocks.len())).map(pass).collect();
-        share_out(blocks.starting_at(0).take_while(|_| outlet.is_open()), &mut passes, Pass::search)?;
+        self.for_blocks(blocks.starting_at(0).take_while(|_| outlet.is_open()), &mut passes, Pass::search)?;
         passes.iter_mut().try_for_each(|pass| outlet.flush(&mut pass.held))
     }
 }

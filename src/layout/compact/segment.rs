@@ -11,8 +11,12 @@ use super::stream::Stream;
 use crate::container::{Container, Kind, Region};
 use crate::error::{Error, Result};
 use crate::layout::base::{Base, LastLine};
+use crate::layout::share::share_out;
 use crate::lazy::Lazy;
 use crate::succinct::Packed;
+
+/// So many blocks of a distant file, a few megabytes, are fetched at once.
+pub(super) const FETCHED_TOGETHER: usize = 256;
 
 pub(super) struct Directory {
     pub geometry: Geometry,
@@ -185,7 +189,26 @@ impl<'a> Segment<'a> {
     pub(super) fn admitted(self, window: &[u8]) -> Result<BlockSet> {
         let (directory, (counts, total)) = (self.directory()?, self.columns()?);
         let read = |range| directory.filter.read(self.container(), range, u64::MAX);
+        if self.container().is_distant() {
+            self.container().rehearse(directory.geometry.rows_of(window, total), |row| read(row.clone()).map(drop))?;
+        }
         filter::admitted(directory.geometry, (&counts, total), window, read)
+    }
+
+    /// Calls `work` for each of `blocks`, on a thread for each of `states`. Those of a distant file are fetched ahead.
+    pub(super) fn for_blocks<S: Send>(
+        self,
+        mut blocks: impl Iterator<Item = u32> + Send,
+        states: &mut [S],
+        work: impl Fn(&mut S, u32) -> Result<()> + Sync,
+    ) -> Result<()> {
+        while self.container().is_distant()
+            && let batch @ [_, ..] = &Vec::from_iter(blocks.by_ref().take(FETCHED_TOGETHER))[..]
+        {
+            self.container().rehearse(batch, |&&block| self.frame(block).and(self.use_bytes(block)).map(drop))?;
+            share_out(batch.iter().copied(), states, &work)?;
+        }
+        share_out(blocks, states, work)
     }
 
     #[cold]

@@ -9,14 +9,9 @@ pub(in crate::build) fn bytes() -> u64 {
 }
 
 /// `ulimit -v` and `ulimit -d`. No limit reads as a huge one.
-#[allow(unsafe_code, clippy::unnecessary_cast)]
 fn limits() -> [u64; 2] {
-    [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-        // SAFETY: the call writes only to `limit`.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        limit.rlim_cur as u64
-    })
+    use rustix::process::{Resource, getrlimit};
+    [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current.unwrap_or(u64::MAX))
 }
 
 /// What differs between the two versions of control groups.
