@@ -1,4 +1,4 @@
-//! What the golden files of format 1 hold. This must never change.
+//! What the golden files hold. This must never change.
 
 use std::path::Path;
 use std::time::{Duration, SystemTime};
@@ -70,8 +70,12 @@ pub fn build_banana(path: &Path) {
 }
 
 pub fn build_mixed(path: &Path) {
-    let scale = Scale { least_stored: 1000, stored_section: 1000, segment_rules: 2000, ..plain().scale };
-    let mut builder = Builder::create(path, BuildOptions { scale, ..plain() }).unwrap();
+    build_mixed_with(path, plain());
+}
+
+pub fn build_mixed_with(path: &Path, options: BuildOptions) {
+    let scale = Scale { least_stored: 1000, stored_section: 1000, segment_rules: 2000, ..options.scale.clone() };
+    let mut builder = Builder::create(path, BuildOptions { scale, ..options }).unwrap();
     for (number, (name, bytes)) in documents().iter().enumerate() {
         builder.add_reader(name, &bytes[..], Metadata::default().mode(0o640).modified(time(number))).unwrap();
     }

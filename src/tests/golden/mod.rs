@@ -2,6 +2,7 @@
 //! writes format 1, as it does to unpack a pack of that format. Never replace one to make a test pass.
 
 mod inputs;
+mod v2;
 
 use std::path::Path;
 
@@ -10,8 +11,11 @@ use crate::container::Kind;
 use crate::succinct::Packed;
 use crate::{Builder, EntryKind, ErrorKind, Index, Layout, Pack};
 
+/// They hold the same entries.
+const MIXED: [&str; 3] = ["v1/mixed.ldx", "v2/mixed.ldx", "v2/compact.ldx"];
+
 fn golden(name: &str) -> Vec<u8> {
-    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("format/v1").join(name)).unwrap()
+    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("format").join(name)).unwrap()
 }
 
 fn open(name: &str) -> Index {
@@ -24,6 +28,11 @@ fn array(index: &Index, kind: Kind, part: u32) -> Vec<u64> {
     Packed::open(index.container().section(kind, part).unwrap()).unwrap().iter().map(Result::unwrap).collect()
 }
 
+fn fasta_file(index: &Index, name: &str) -> Vec<u8> {
+    let mut file = Vec::new();
+    index.reader().copy_fasta_file(name, &mut file).map(|()| file).unwrap()
+}
+
 #[test]
 fn the_writer_still_gives_the_golden_bytes() {
     let fresh = tempfile::tempdir().unwrap();
@@ -33,14 +42,16 @@ fn the_writer_still_gives_the_golden_bytes() {
     inputs::build_fasta(&path("fasta.ldx"));
     Index::open(path("mixed.ldx")).unwrap().pack(path("mixed.ldxz")).unwrap();
     let names = ["banana.ldx", "mixed.ldx", "fasta.ldx", "mixed.ldxz"];
-    if let Some(name) = names.into_iter().find(|name| std::fs::read(path(name)).unwrap() != golden(name)) {
+    if let Some(name) =
+        names.into_iter().find(|name| std::fs::read(path(name)).unwrap() != golden(&format!("v1/{name}")))
+    {
         panic!("the bytes of {name} changed without a new format version; see {}", fresh.keep().display());
     }
 }
 
 #[test]
 fn the_worked_example_is_as_the_specification_spells_it() {
-    let (file, index) = (golden("banana.ldx"), open("banana.ldx"));
+    let (file, index) = (golden("v1/banana.ldx"), open("v1/banana.ldx"));
     let header = b"\x89LDX\r\n\x1a\n\x01\0\0\0\0\0\0\0\x80\x20\0\0\0\0\0\0\x24\0\0\0\xf9\x38\xa8\xbc";
     assert_eq!(file[..64], [&header[..], &[0; 28], b"\xe8\x82\x0a\x32"].concat());
     assert_eq!(file[8320..8344], *b"\x01\0\x01\0\0\0\0\0\x40\0\0\0\0\0\0\0\x30\x01\0\0\0\0\0\0");
@@ -64,7 +75,7 @@ fn the_worked_example_is_as_the_specification_spells_it() {
 
 #[test]
 fn the_mixed_index_has_every_kind_of_content() {
-    let index = open("mixed.ldx");
+    let index = open("v1/mixed.ldx");
     let segments = 0..index.container().parts(Kind::Symbols);
     assert!(segments.len() > 1 && index.container().parts(Kind::Stored) > 1);
     assert!(segments.clone().any(|part| !array(&index, Kind::Jumps, part).is_empty()));
@@ -74,8 +85,12 @@ fn the_mixed_index_has_every_kind_of_content() {
 }
 
 #[test]
-fn the_mixed_index_answers_as_its_documents_do() {
-    let (index, documents) = (open("mixed.ldx"), inputs::documents());
+fn each_mixed_index_answers_as_its_documents_do() {
+    MIXED.map(open).into_iter().for_each(check_mixed);
+}
+
+fn check_mixed(index: Index) {
+    let documents = inputs::documents();
     check_contents(&index, &documents);
     for (_, bytes) in documents[64..].iter().filter(|(_, bytes)| !bytes.is_empty()) {
         for len in [1, 3, 40, 1100].map(|len| bytes.len().min(len)) {
@@ -93,21 +108,19 @@ fn the_mixed_index_answers_as_its_documents_do() {
 
 #[test]
 fn the_fasta_index_gives_its_records_and_its_files() {
-    let index = open("fasta.ldx");
+    let index = open("v1/fasta.ldx");
     check_contents(&index, &inputs::records());
     check_pattern(&index, &inputs::records(), b"GATTACA");
     for (name, text) in inputs::FASTA_FILES {
-        let mut file = Vec::new();
-        index.reader().copy_fasta_file(name, &mut file).unwrap();
-        assert_eq!(file, text.as_bytes());
+        assert_eq!(fasta_file(&index, name), text.as_bytes());
     }
 }
 
 #[test]
 fn the_pack_unpacks_to_the_mixed_index() {
     let mut unpacked = Vec::new();
-    Pack::from_reader(&golden("mixed.ldxz")[..]).unwrap().unpack_to(&mut unpacked, plain()).unwrap();
-    assert!(unpacked == golden("mixed.ldx"));
+    Pack::from_reader(&golden("v1/mixed.ldxz")[..]).unwrap().unpack_to(&mut unpacked, plain()).unwrap();
+    assert!(unpacked == golden("v1/mixed.ldx"));
 }
 
 #[test]
@@ -116,7 +129,7 @@ fn golden_indexes_merge_with_new_documents() {
     let path = directory.path().join("merged.ldx");
     let mut builder = Builder::create(&path, plain()).unwrap();
     builder.add_bytes("bread", "banana bread").unwrap();
-    ["banana.ldx", "mixed.ldx"].iter().for_each(|name| builder.merge(&open(name)).unwrap());
+    ["v1/banana.ldx", "v1/mixed.ldx"].iter().for_each(|name| builder.merge(&open(name)).unwrap());
     builder.finish().unwrap();
     let added = [("bread", "banana bread"), ("fruit", "banana")].map(|(name, text)| (name.into(), text.into()));
     check_contents(&Index::open(&path).unwrap(), &[added.into(), inputs::documents()].concat());
@@ -126,9 +139,10 @@ fn golden_indexes_merge_with_new_documents() {
 fn a_golden_index_takes_an_addition_in_any_layout() {
     let directory = tempfile::tempdir().unwrap();
     let path = directory.path().join("mixed.ldx");
-    for layout in [None, Some(Layout::Full), Some(Layout::Compact)] {
-        std::fs::write(&path, golden("mixed.ldx")).unwrap();
-        assert_eq!(Index::open(&path).unwrap().info().unwrap().format, 1);
+    let layouts = [None, Some(Layout::Full), Some(Layout::Compact)];
+    for (name, layout) in MIXED.into_iter().flat_map(|name| layouts.map(|layout| (name, layout))) {
+        std::fs::write(&path, golden(name)).unwrap();
+        assert_eq!(Index::open(&path).unwrap().info().unwrap().format, if name.starts_with("v1") { 1 } else { 2 });
         let mut builder = Builder::update(&path, crate::BuildOptions { layout, ..plain() }).unwrap();
         builder.add_bytes("bread", "banana bread").unwrap();
         assert_eq!(builder.finish().unwrap().info.format, 2);
@@ -167,8 +181,8 @@ fn a_segment_of_format_1_is_copied_beside_new_ones_and_built_anew_when_alone() {
 #[test]
 fn a_higher_version_is_refused_as_newer_whatever_follows_it() {
     let newer = |name| [&golden(name)[..8], &[3, 0, 0, 0], &[0xee; 100]].concat();
-    let pack = newer("mixed.ldxz");
-    for error in [Index::from_bytes(&newer("mixed.ldx")).err(), Pack::from_reader(&pack[..]).err()] {
+    let pack = newer("v1/mixed.ldxz");
+    for error in [Index::from_bytes(&newer("v1/mixed.ldx")).err(), Pack::from_reader(&pack[..]).err()] {
         assert!(matches!(error.unwrap().kind(), ErrorKind::NewerFormat { found: 3, supported: 2, .. }));
     }
 }
