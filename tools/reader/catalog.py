@@ -6,6 +6,7 @@ from enum import IntEnum
 from itertools import pairwise
 from typing import NamedTuple
 
+from settings import Settings
 from wire import Cursor, Section, decompress, require
 
 
@@ -52,9 +53,9 @@ def read_entries(section: Section, kinds: set[Kind]) -> list[Entry]:
             bits = block.number()
             require(bits < 2**16 and bits & 7 in kinds, "an entry has a wrong kind or mode")
             if bits & 8:
-                z, nanoseconds = block.number(), block.number()
+                difference, nanoseconds = block.signed(), block.number()
                 require(nanoseconds < 10**9, "a time has too many nanoseconds")
-                seconds = (seconds + (z >> 1 ^ -(z & 1)) + 2**63) % 2**64 - 2**63
+                seconds = (seconds + difference + 2**63) % 2**64 - 2**63
                 time_ns = seconds * 10**9 + nanoseconds
             else:
                 seconds, time_ns = 0, None
@@ -71,8 +72,14 @@ class Catalog:
     """What an index or a pack holds. `notes` is None unless the documents are FASTA records."""
 
     def __init__(
-        self, documents: Section, others: Section, notes: Section | None, read: Callable[[int], bytes]
+        self,
+        settings: Settings,
+        documents: Section,
+        others: Section,
+        notes: Section | None,
+        read: Callable[[int], bytes],
     ) -> None:
+        self.settings = settings
         self.documents = read_entries(documents, {Kind.RECORD if notes else Kind.FILE})
         self.others = read_entries(
             others, {Kind.DIRECTORY, Kind.LINK} | ({Kind.FASTA_FILE} if notes else set())

@@ -1,27 +1,27 @@
-"""The header, sections and arrays of an index."""
+"""The header, sections, arrays and streams of an index."""
 
 import struct
 from zlib import crc32
 
-from wire import BadFile, Section, check_version, is_fasta, require
+from wire import BadFile, Section, read_flags, read_version, require
 
 MAGIC = b"\x89LDX\r\n\x1a\n"
-KNOWN_KINDS = {*range(1, 17), *range(32, 54)}
+KNOWN_KINDS = {1: {*range(1, 17), *range(32, 54)}, 2: {*range(1, 18), *range(32, 57), *range(64, 72)}}
 
 
 class Container:
     def __init__(self, file: bytes) -> None:
-        check_version(*struct.unpack_from("<I", file, 8))
+        self.version = read_version(file)
         flags, offset, count, table_crc, crc = struct.unpack_from("<IQII28xI", file, 12)
         require(crc32(file[:60]) == crc, "the header fails its CRC")
-        self.fasta = is_fasta(flags)
+        self.fasta, self.compact = read_flags(flags, self.version)
         table = file[offset:]
         require(len(table) == 24 * count, "the section table does not end the file")
         require(crc32(table) == table_crc, "the section table fails its CRC")
         self._file = file
         self._places: dict[tuple[int, int], tuple[int, int]] = {}
         for kind, bits, part, start, length in struct.iter_unpack("<HBxIQQ", table):
-            if bits & 1 and kind not in KNOWN_KINDS:
+            if bits & 1 and kind not in KNOWN_KINDS[self.version]:
                 raise BadFile(f"section kind {kind} is newer than this reader")
             self._places[kind, part] = start, length
 
@@ -48,3 +48,10 @@ class Container:
             bits, mask = int.from_bytes(data[8 * start : 8 * end], "little"), 2**width - 1
             values.extend(base + (bits >> i * width & mask) for i in range(256))
         return values[: scalars[0]]
+
+    def stream(self, kind: int) -> bytes:
+        size = self.section(67).scalars[3]
+        parts = [self.section(kind, part).data for part in range(sum(k == kind for k, _ in self._places))]
+        require(all(len(part) == size for part in parts[:-1]), "a part of a stream has the wrong length")
+        require(0 < len(parts[-1]) <= size, "the last part of a stream has the wrong length")
+        return b"".join(parts)

@@ -4,15 +4,18 @@ import re
 from collections.abc import Iterator
 
 from catalog import Catalog, Entry, Kind, is_valid_name
-from wire import Cursor, require
+from wire import BadFile, Cursor, require
 
 
 def file_name(record_name: bytes, header: bytes) -> bytes:
-    word = re.split(rb"[ \t]", header.lstrip(b" \t"))[0]
+    words = re.split(rb"[ \t]+", header.strip(b" \t"))
+    word = words[0]
     if not is_valid_name(word):
-        word = word.replace(b".", b"%2E").replace(b"/", b"%2F")
-    require(record_name.endswith(b"/" + word), "a record's name does not end with its ID")
-    return record_name.removesuffix(b"/" + word)
+        word = word.replace(b".", b"%2E").replace(b"/", b"%2F").replace(b"\0", b"%00")
+    for form in (re.escape(word), re.escape(word) + rb"#[0-9]+", re.escape(b" ".join(words))):
+        if match := re.search(b"/" + form + rb"\Z", record_name):
+            return record_name[: match.start()]
+    raise BadFile("damaged: a record's name does not fit its header")
 
 
 def apply_case(sequence: bytes, runs: Cursor) -> bytes:

@@ -4,7 +4,9 @@ import struct
 from zlib import crc32
 
 from catalog import Catalog
-from wire import Cursor, Section, check_version, decompress, is_fasta, require
+from compact import Segment
+from settings import Settings, read_settings
+from wire import Cursor, Section, decompress, read_flags, read_version, require
 
 MAGIC = b"\x89LDZ\r\n\x1a\n"
 
@@ -36,23 +38,39 @@ def read_run(body: Cursor, overlap: int) -> list[bytes]:
     return texts
 
 
+def read_compact_segment(body: Cursor) -> list[bytes]:
+    """The own bytes of each text in a compact segment."""
+    for _ in range(4):  # The geometry.
+        body.number()
+    blocks = [(body.number(), body.string()) for _ in range(body.number())]
+    texts = [(body.number() // 2, body.string()) for _ in range(body.number())]
+    segment = Segment([frame for _, frame in blocks], [extents for _, extents in texts])
+    return [segment.text(number)[:length] for number, (length, _) in enumerate(texts)]
+
+
 def open_pack(file: bytes) -> Catalog:
-    check_version(*struct.unpack_from("<I", file, 8))
+    version = read_version(file)
     flags, window, crc = struct.unpack_from("<I12xII", file, 12)
     require(crc32(file[:32]) == crc, "the header fails its CRC")
-    fasta = is_fasta(flags)
+    fasta, compact = read_flags(flags, version)
     require(10 <= window <= 27, "the window is out of range")
     body = Cursor(decompress(join_chunks(Cursor(file[36:]), crc), 2**window))
-    shape, documents, others = (read_section(body) for _ in range(3))
+    shape = read_section(body)
+    settings = read_settings(read_section(body), compact) if version > 1 else Settings()
+    documents, others = read_section(body), read_section(body)
     notes = read_section(body) if fasta else None
     text_count = body.number()
     pieces = [[body.number() for _ in range(body.number())] for _ in range(body.number())]
     texts = []
-    for rebuild_numbers in (4, 0):  # The segments, then the stored sections.
-        for _ in range(body.number()):
-            for _ in range(rebuild_numbers):
+    for _ in range(body.number()):  # The segments.
+        if compact:
+            texts += read_compact_segment(body)
+        else:
+            for _ in range(4 if version == 1 else 6):  # These matter only for rebuilding the index.
                 body.number()
             texts += read_run(body, shape.scalars[1])
+    for _ in range(body.number()):  # The stored sections.
+        texts += read_run(body, shape.scalars[1])
     require(body.done(), "bytes follow the body")
     require(len(texts) == text_count and len(pieces) == documents.scalars[0], "a count is wrong")
-    return Catalog(documents, others, notes, lambda document: b"".join(texts[t] for t in pieces[document]))
+    return Catalog(settings, documents, others, notes, lambda d: b"".join(texts[t] for t in pieces[d]))

@@ -1,5 +1,6 @@
 """Numbers, strings and sections: the pieces that indexes and packs share."""
 
+import struct
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -20,16 +21,19 @@ def require(condition: bool, problem: str) -> None:
         raise BadFile(f"damaged: {problem}")
 
 
-def check_version(version: int) -> None:
-    if version > 1:
+def read_version(file: bytes) -> int:
+    version: int = struct.unpack_from("<I", file, 8)[0]
+    if version > 2:
         raise BadFile(f"format version {version} is newer than this reader")
-    require(version == 1, "format version 0")
+    require(version > 0, "format version 0")
+    return version
 
 
-def is_fasta(flags: int) -> bool:
-    if flags > 1:
+def read_flags(flags: int, version: int) -> tuple[bool, bool]:
+    """Whether the documents are FASTA records, and whether the layout is compact."""
+    if flags > (1 if version == 1 else 3):
         raise BadFile(f"feature flags {flags:#x} are newer than this reader")
-    return flags == 1
+    return bool(flags & 1), bool(flags & 2)
 
 
 def decompress(frames: bytes, window: int) -> bytes:
@@ -66,6 +70,10 @@ class Cursor:
             if byte < 128:
                 return value % 2**64
         raise BadFile("damaged: a number has more than ten bytes")
+
+    def signed(self) -> int:
+        z = self.number()
+        return z >> 1 ^ -(z & 1)
 
     def string(self) -> bytes:
         return self.take(self.number())
