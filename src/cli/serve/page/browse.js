@@ -46,8 +46,9 @@ function versionMenu(state, info, key) {
   const base = bases.find((base) => `${state[key]}/`.startsWith(`${base}/`));
   if (base === undefined || !info.are_versions_likely) return "";
   const options = info.versions.map(({ name }, at) => {
-    const address = addressOf({ ...state, index: "", [key]: bases[at] + state[key].slice(base.length) });
-    return make("option", { value: address, selected: bases[at] === base }, name);
+    const there = { ...state, index: "" };
+    there[key] = bases[at] + state[key].slice(base.length);
+    return make("option", { value: addressOf(there), selected: bases[at] === base }, name);
   });
   return make("select", { id: "version", ariaLabel: "Version" }, ...options);
 }
@@ -63,7 +64,12 @@ export function orMissing(state, info, key) {
   return (error) => {
     if (!(error instanceof Refusal && error.status === 404)) throw error;
     const note = make("p", { className: "note" }, "Nothing has this name.");
-    const element = make("section", { className: "card" }, heading(state, state[key], versionMenu(state, info, key)), note);
+    const element = make(
+      "section",
+      { className: "card" },
+      heading(state, state[key], versionMenu(state, info, key)),
+      note,
+    );
     return { element, title: textOf(state[key]), status: "" };
   };
 }
@@ -78,7 +84,8 @@ function entryRow(state, entry) {
   const label = textOf(name.slice(name.lastIndexOf("/") + 1)) + (isDirectory ? "/" : "");
   const row = make("a", { className: `entry stop${isDirectory ? " directory" : ""}` }, make("span", {}, label));
   if (isDirectory) row.href = directoryAddress(state, name);
-  else if (entry.kind === "symlink") Object.assign(row, { tabIndex: 0 }).firstElementChild?.append(` → ${entry.target}`);
+  else if (entry.kind === "symlink")
+    Object.assign(row, { tabIndex: 0 }).firstElementChild?.append(` → ${entry.target}`);
   else row.href = addressOf({ ...searchOf(state), file: name, index: entry.index ? String(entry.index) : "" });
   const bytes = entry.kind === "directory" || entry.kind === "symlink" ? "" : size(entry.size ?? 0);
   row.append(make("span", {}, bytes), make("time", {}, entry.modified?.slice(0, 10) ?? ""));
@@ -131,22 +138,40 @@ export async function showDocument(state, info, signal) {
   const wanted = Math.max(0, Math.trunc(Number(state.line)) || 0);
   /** @type {(from: number, limit: number, signal?: AbortSignal) => Promise<Lines>} */
   const read = (from, limit, signal) =>
-    call("lines", { ...patternOf(state), name: state.file, index: state.index, from: String(from), limit: String(limit) }, signal);
+    call(
+      "lines",
+      { ...patternOf(state), name: state.file, index: state.index, from: String(from), limit: String(limit) },
+      signal,
+    );
   const rowsOf = (/** @type {Lines} */ { lines }) =>
     lines.map((line) => {
       const href = addressOf({ ...state, line: String(line.line) });
       const isStop = line.matches.length > 0 || line.line === wanted;
-      const number = make("a", { className: `number${isStop ? " stop" : ""}`, href, tabIndex: isStop ? 0 : -1 }, String(line.line));
+      const number = make(
+        "a",
+        { className: `number${isStop ? " stop" : ""}`, href, tabIndex: isStop ? 0 : -1 },
+        String(line.line),
+      );
       return make("div", { className: `line${line.line === wanted ? " chosen" : ""}` }, number, code(line));
     });
 
   let start = Math.max(1, wanted - PAGE_LINES / 2);
   let page = await read(start, PAGE_LINES, signal);
-  if (page.next && page.next <= wanted) page = await read((start = Math.max(1, wanted - SURE_LINES)), PAGE_LINES, signal);
-  const raw = make("a", { href: `raw/${encode(state.file)}${state.index && `?index=${encode(state.index)}`}`, target: "_top" }, "Raw");
+  if (page.next && page.next <= wanted)
+    page = await read((start = Math.max(1, wanted - SURE_LINES)), PAGE_LINES, signal);
+  const raw = make(
+    "a",
+    { href: `raw/${encode(state.file)}${state.index && `?index=${encode(state.index)}`}`, target: "_top" },
+    "Raw",
+  );
   const back = state.q ? make("a", { href: addressOf(searchOf(state)) }, "Results") : "";
   const body = make("div", { className: "text" });
-  const element = make("section", { className: "card" }, heading(state, state.file, back, versionMenu(state, info, "file"), raw), body);
+  const element = make(
+    "section",
+    { className: "card" },
+    heading(state, state.file, back, versionMenu(state, info, "file"), raw),
+    body,
+  );
 
   /** @param {number} end The first line that is shown. */
   const offerEarlier = (end) => {
@@ -154,7 +179,8 @@ export async function showDocument(state, info, signal) {
     const load = async () => {
       const from = Math.max(1, end - PAGE_LINES / 2);
       const rows = [];
-      for (let at = /** @type {number | null} */ (from); at && at < end; at = page.next) rows.push(...rowsOf((page = await read(at, end - at))));
+      for (let at = /** @type {number | null} */ (from); at && at < end; at = page.next)
+        rows.push(...rowsOf((page = await read(at, end - at))));
       const [anchor, height] = [body.firstElementChild, body.offsetHeight];
       body.prepend(...rows);
       scrollBy(0, body.offsetHeight - height);
@@ -175,7 +201,8 @@ export async function showDocument(state, info, signal) {
   } else {
     append(page);
     offerEarlier(start);
-    if (!page.lines.length) body.append(make("p", { className: "note" }, page.size ? "It has no such line." : "It is empty."));
+    if (!page.lines.length)
+      body.append(make("p", { className: "note" }, page.size ? "It has no such line." : "It is empty."));
   }
   return { element, title: textOf(state.file), status: size(page.size) };
 }

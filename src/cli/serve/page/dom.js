@@ -29,7 +29,8 @@ export function byId(id, type) {
  */
 export function code({ text, matches, left_out: [before, after] = [0, 0] }) {
   const letters = Array.from(text);
-  const gap = (/** @type {number} */ bytes) => (bytes ? [make("span", { className: "gap" }, `… ${size(bytes)} …`)] : []);
+  const gap = (/** @type {number} */ bytes) =>
+    bytes ? [make("span", { className: "gap" }, `… ${size(bytes)} …`)] : [];
   const element = make("code", {}, ...gap(before));
   let done = 0;
   for (const [start, end] of matches) {

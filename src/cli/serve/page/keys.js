@@ -8,7 +8,8 @@ export function listenToKeys(search, leave) {
   document.addEventListener("keydown", (event) => {
     const focused = document.activeElement;
     const isTyping = focused instanceof HTMLInputElement && focused.type === "text";
-    if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing || focused instanceof HTMLSelectElement) return;
+    if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing || focused instanceof HTMLSelectElement)
+      return;
     /** @type {HTMLElement[]} */
     const stops = Array.from(document.querySelectorAll("main .stop"));
     // In a document the arrows scroll, as anyone would expect there.

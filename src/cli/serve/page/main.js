@@ -15,10 +15,18 @@ import { addressOf, current, searchOf } from "./state.js";
 const PAUSE = 60;
 const REMEMBERED_VIEWS = 8;
 
-const [form, main, status] = [byId("search", HTMLFormElement), byId("view", HTMLElement), byId("status", HTMLOutputElement)];
+const [form, main, status] = [
+  byId("search", HTMLFormElement),
+  byId("view", HTMLElement),
+  byId("status", HTMLOutputElement),
+];
 const input = (/** @type {string} */ id) => byId(id, HTMLInputElement);
 const [q, path, regex, word, fold] = [input("q"), input("path"), input("regex"), input("word"), input("fold")];
-const [letters, context, under] = [byId("case", HTMLSelectElement), byId("context", HTMLSelectElement), byId("under", HTMLButtonElement)];
+const [letters, context, under] = [
+  byId("case", HTMLSelectElement),
+  byId("context", HTMLSelectElement),
+  byId("under", HTMLButtonElement),
+];
 
 /**
  * The last views by their address, so that going back finds a list as it was left.
@@ -44,7 +52,13 @@ function fillForm(state) {
 function readForm() {
   const flag = (/** @type {boolean} */ isSet) => (isSet ? "1" : "");
   const unless = (/** @type {string} */ value, /** @type {string} */ usual) => (value === usual ? "" : value);
-  const state = { ...current(), q: bytesOf(q.value), path: bytesOf(path.value), literal: flag(!regex.checked), word: flag(word.checked) };
+  const state = {
+    ...current(),
+    q: bytesOf(q.value),
+    path: bytesOf(path.value),
+    literal: flag(!regex.checked),
+    word: flag(word.checked),
+  };
   const chosen = { ...state, case: unless(letters.value, "smart"), context: unless(context.value, "1") };
   return chosen.q || current().q ? searchOf(chosen) : chosen;
 }
@@ -58,7 +72,8 @@ async function viewOf(state, signal) {
   // It is asked for each time, since the index may have been replaced by one with other versions.
   /** @type {Info} */
   const info = await call("info", {}, signal);
-  byId("served", HTMLElement).textContent = info.indexes.length === 1 ? (info.indexes[0]?.name ?? "") : `${info.indexes.length} indexes`;
+  byId("served", HTMLElement).textContent =
+    info.indexes.length === 1 ? (info.indexes[0]?.name ?? "") : `${info.indexes.length} indexes`;
   [byId("fold-option", HTMLElement).hidden, fold.checked] = [!info.versions.length, folds(state, info)];
   if (state.file) return showDocument(state, info, signal).catch(orMissing(state, info, "file"));
   if (state.q) return showResults(state, info, signal);
@@ -74,7 +89,9 @@ async function viewOf(state, signal) {
 function failureOf(state, error) {
   const element = make("div", { className: "failure", role: "alert" }, make("pre", {}, messageOf(error)));
   if (error instanceof Refusal && error.status === 400 && /regex/.test(error.message) && !state.literal) {
-    element.append(make("a", { className: "stop", href: addressOf({ ...state, literal: "1" }) }, "Search for this text as it is"));
+    element.append(
+      make("a", { className: "stop", href: addressOf({ ...state, literal: "1" }) }, "Search for this text as it is"),
+    );
   }
   return { element, title: "", status: "" };
 }
@@ -82,7 +99,8 @@ function failureOf(state, error) {
 /** @param {boolean} isRevisit Whether the browser's history led here. */
 async function render(isRevisit) {
   const state = current();
-  if (shown?.element.isConnected && !main.ariaBusy) Object.assign(shown, { scroll: scrollY, focus: document.activeElement });
+  if (shown?.element.isConnected && !main.ariaBusy)
+    Object.assign(shown, { scroll: scrollY, focus: document.activeElement });
   clearTimeout(typing);
   loading.abort();
   const { signal } = (loading = new AbortController());
@@ -100,7 +118,8 @@ async function render(isRevisit) {
   scrollTo(0, known?.scroll ?? 0);
   if (!known) main.querySelector(".chosen")?.scrollIntoView({ block: "center" });
   const focus = known?.focus ?? main.querySelector(wasChoosing ? "#version" : ".chosen .stop");
-  if (focus instanceof HTMLElement && (known || !form.contains(document.activeElement))) focus.focus({ preventScroll: true });
+  if (focus instanceof HTMLElement && (known || !form.contains(document.activeElement)))
+    focus.focus({ preventScroll: true });
 }
 
 /** @param {View} view */
@@ -168,6 +187,8 @@ listenToKeys(q, () => {
   else if (history.state?.hasEarlier) history.back();
   else go(addressOf(searchOf(state)));
 });
+// The heading of a document sticks below the form, whose height depends on the screen.
+new ResizeObserver(() => main.style.setProperty("--header", `${form.offsetHeight}px`)).observe(form);
 history.scrollRestoration = "manual";
 if (!current().file) q.focus();
 render(false);

@@ -3,7 +3,7 @@
 import { call, nameIn, textOf } from "./api.js";
 import { code, counted, make, moreButton } from "./dom.js";
 import { addressOf, patternOf, searchOf } from "./state.js";
-import { labelsOf, strip } from "./strip.js";
+import { labelsOf, legend, strip } from "./strip.js";
 
 /** @import {Found, Info, Row} from "./api.js" */
 /** @import {State} from "./state.js" */
@@ -58,11 +58,19 @@ class Results {
   cardFor(row) {
     const key = row.versions ? nameIn(row, "path") : `/${row.index}/${nameIn(row)}`;
     if (this.card?.key === key) return this.card;
-    const [, directory = "", base = ""] = /^(.*\/)?(.*)$/s.exec(textOf(nameIn(row, row.versions ? "path" : "name"))) ?? [];
+    const [, directory = "", base = ""] =
+      /^(.*\/)?(.*)$/s.exec(textOf(nameIn(row, row.versions ? "path" : "name"))) ?? [];
     const link = make("a", { href: this.address(nameIn(row), row, ""), tabIndex: -1 }, directory, make("b", {}, base));
     const ends = [this.labels[0], this.labels.at(-1)].map((label) => make("span", {}, label ?? ""));
-    const title = make("h2", {}, link, row.versions ? make("span", { className: "axis", ariaHidden: "true" }, ...ends) : "");
-    const element = this.element.appendChild(make("section", { className: `card${row.versions ? " folded" : ""}` }, title));
+    const title = make(
+      "h2",
+      {},
+      link,
+      row.versions ? make("span", { className: "axis", ariaHidden: "true" }, ...ends) : "",
+    );
+    const element = this.element.appendChild(
+      make("section", { className: `card${row.versions ? " folded" : ""}` }, title),
+    );
     this.tally.files += 1;
     return (this.card = { key, element, last: undefined, after: [] });
   }
@@ -75,7 +83,12 @@ class Results {
     const card = this.cardFor(row);
     const { before = [], after = [], versions } = row;
     const context = (/** @type {string} */ text, /** @type {number} */ line) =>
-      make("div", { className: "line context" }, make("span", { className: "number" }, String(line)), code({ text, matches: [] }));
+      make(
+        "div",
+        { className: "line context" },
+        make("span", { className: "number" }, String(line)),
+        code({ text, matches: [] }),
+      );
     const last = card.last;
     const follows = last?.name === row.name && last.index === row.index && last.line < row.line;
     // An older form of a line, with the same lines around it, goes directly under the newer.
@@ -86,16 +99,24 @@ class Results {
       card.after.splice(kept).forEach((line) => line.remove());
       shown = follows ? last.line + card.after.length : row.line;
     }
-    if (last && before.length + after.length > 0 && shown < row.line - before.length - 1) card.element.append(make("hr"));
+    if (last && before.length + after.length > 0 && shown < row.line - before.length - 1)
+      card.element.append(make("hr"));
     const first = row.line - before.length;
     card.element.append(...before.map((text, at) => context(text, first + at)).slice(Math.max(0, shown + 1 - first)));
 
     const number = make("span", { className: "number" }, String(row.line));
-    const link = make("a", { className: "line stop", href: this.address(nameIn(row), row, row.line) }, number, code(row));
+    const link = make(
+      "a",
+      { className: "line stop", href: this.address(nameIn(row), row, row.line) },
+      number,
+      code(row),
+    );
     /** @type {(version: number, line: number) => string} */
     const addressIn = (version, line) =>
       this.address(`${nameIn(this.info.versions[version] ?? {}, "base")}/${nameIn(row, "path")}`, row, line);
-    card.element.append(make("div", { className: "row" }, link, versions ? strip(versions, this.labels, addressIn) : ""));
+    card.element.append(
+      make("div", { className: "row" }, link, versions ? strip(versions, this.labels, addressIn) : ""),
+    );
     card.after = after.map((text, at) => context(text, row.line + 1 + at));
     card.element.append(...card.after);
     card.last = row;
@@ -137,8 +158,9 @@ class Results {
 export async function showResults(state, info, signal) {
   const results = new Results(state, info);
   let { next } = await results.load("", signal);
-  while (next && results.tally.pages < Math.min(Number(state.pages), MOST_PAGES)) ({ next } = await results.load(next, signal));
-  const element = make("div", {}, results.element);
+  while (next && results.tally.pages < Math.min(Number(state.pages), MOST_PAGES))
+    ({ next } = await results.load(next, signal));
+  const element = make("div", {}, results.element.querySelector(".strip") ? legend() : "", results.element);
   const view = { element, title: textOf(state.q), status: results.status };
   /** @param {string | null} after */
   const offer = (after) => {
@@ -147,7 +169,9 @@ export async function showResults(state, info, signal) {
       const loaded = await results.load(after);
       offer(loaded.next);
       view.status = results.status;
-      element.dispatchEvent(new CustomEvent("grown", { bubbles: true, detail: { pages: String(results.tally.pages) } }));
+      element.dispatchEvent(
+        new CustomEvent("grown", { bubbles: true, detail: { pages: String(results.tally.pages) } }),
+      );
       return loaded.first;
     };
     element.append(moreButton("More results", more));

@@ -27,7 +27,9 @@ export function current() {
   for (const pair of location.search.slice(1).split("&")) {
     const [key = "", value = ""] = pair.split(/=(.*)/);
     if (!Object.hasOwn(state, key)) continue;
-    const decoded = value.replaceAll("+", " ").replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(parseInt(hex, 16)));
+    const decoded = value
+      .replaceAll("+", " ")
+      .replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(parseInt(hex, 16)));
     state[/** @type {keyof State} */ (key)] = decoded;
   }
   return state;

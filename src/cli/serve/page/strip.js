@@ -65,5 +65,20 @@ export function strip(lines, labels, addressIn) {
   cells.addEventListener("pointermove", aim);
   cells.addEventListener("pointerdown", aim);
   cells.addEventListener("pointerleave", () => (label.textContent = words));
-  return make("span", { className: `strip${isEverywhere ? " everywhere" : ""}${lines.at(-1) ? "" : " gone"}` }, label, cells);
+  return make(
+    "span",
+    { className: `strip${isEverywhere ? " everywhere" : ""}${lines.at(-1) ? "" : " gone"}` },
+    label,
+    cells,
+  );
+}
+
+/** What the colours of the strips mean. */
+export function legend() {
+  const kinds = { "": "in the newest version", gone: "no longer there", everywhere: "in all versions" };
+  return make(
+    "p",
+    { className: "legend" },
+    ...Object.entries(kinds).map(([className, words]) => make("span", { className }, words)),
+  );
 }
