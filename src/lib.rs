@@ -76,6 +76,8 @@ mod pack;
 
 pub mod grep;
 
+mod api;
+
 #[cfg(test)]
 mod testing;
 #[cfg(test)]

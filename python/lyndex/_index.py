@@ -23,7 +23,7 @@ class Index(Queries):
             _native.Index(path, bool(mmap), natural("threads", threads)) for path in given
         ]
         self._settings = (mmap, threads)
-        self.paths = tuple(str(pathlib.Path(path).absolute()) for path in given)
+        self.paths = tuple(path if _native.is_url(path) else str(pathlib.Path(path).absolute()) for path in given)
 
     def close(self) -> None:
         """Let go of the files. Results that are being read go on."""
@@ -39,7 +39,7 @@ class Index(Queries):
         return Index, (self.paths, *self._settings)
 
     def __repr__(self) -> str:
-        return f"lyndex.open({', '.join(map(repr, self.paths))})"
+        return f"lyndex.open({', '.join(repr(_native.without_secrets(path)) for path in self.paths)})"
 
     def _ask(self, method: str, *arguments: object, only: int | None = None) -> list[Any]:
         if self._parts is None:
@@ -52,7 +52,7 @@ class Index(Queries):
 
 
 def open(*paths: Path | Iterable[Path], mmap: bool = True, threads: int = 1) -> Index:
-    """Open one index, or several as one collection.
+    """Open one index, or several as one collection. A string may be an `http://` or `https://` URL.
 
     Each call may use so many `threads`, or one for each core if that is 0. A mapped file must not be cut
     short while a call is running. `mmap=False` is slower, and safe even then.

@@ -28,9 +28,9 @@ impl Index {
     /// written over would give wrong answers, so it is looked at before and after.
     fn ask<T: Send>(&self, py: Python, work: impl FnOnce(&lyndex::Index) -> Result<T> + Send) -> PyResult<T> {
         run(py, || {
-            self.index.check_unchanged()?;
+            crate::check_mapping(&self.index)?;
             let outcome = work(&self.index);
-            self.index.check_unchanged().and(outcome)
+            crate::check_mapping(&self.index).and(outcome)
         })
     }
 

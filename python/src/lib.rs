@@ -8,8 +8,26 @@ mod stream;
 mod waiting;
 mod write;
 
+/// Fails if the file has been written over. A URL is not asked, since each reply from there is checked anyway.
+fn check_mapping(index: &lyndex::Index) -> lyndex::Result<()> {
+    if index.transfer().is_some() { Ok(()) } else { index.check_unchanged() }
+}
+
 #[pyo3::pymodule]
 mod _native {
+    use std::ffi::OsString;
+    use std::path::PathBuf;
+
+    #[pyo3::pyfunction]
+    fn is_url(path: PathBuf) -> bool {
+        lyndex::is_url(&path)
+    }
+
+    #[pyo3::pyfunction]
+    fn without_secrets(path: PathBuf) -> OsString {
+        lyndex::without_secrets(&path).as_os_str().into()
+    }
+
     #[pymodule_export]
     use crate::{index::Index, stream::Stream, write::admitted, write::write};
 

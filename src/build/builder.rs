@@ -1,4 +1,4 @@
-//! The builder's public methods, other than those that read input.
+//! What a build holds, and how its plan of entries changes. The public methods are in `src/api/builder.rs`.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -72,25 +72,7 @@ pub struct Builder {
 }
 
 impl Builder {
-    /// Starts an empty index, which will replace any index at `path`. Another kind of file there
-    /// is refused.
-    pub fn create(path: impl AsRef<Path>, options: BuildOptions) -> Result<Builder> {
-        Builder::new(Destination::lock(path.as_ref(), INDEX_MAGIC)?, options)
-    }
-
-    /// Starts from the index at `path`. None of the files that it was built from is needed.
-    pub fn update(path: impl AsRef<Path>, options: BuildOptions) -> Result<Builder> {
-        Builder::reopen(path.as_ref(), options, false)
-    }
-
-    /// As [`update`](Builder::update), to make the index hold what some paths now do. Each path that is
-    /// added is read with the options that the index records for it, together with those given, and the
-    /// entries that it no longer gives are removed. What is missing or unreadable removes nothing.
-    pub fn sync(path: impl AsRef<Path>, options: BuildOptions) -> Result<Builder> {
-        Builder::reopen(path.as_ref(), options, true)
-    }
-
-    fn reopen(path: &Path, mut options: BuildOptions, is_syncing: bool) -> Result<Builder> {
+    pub(crate) fn reopen(path: &Path, mut options: BuildOptions, is_syncing: bool) -> Result<Builder> {
         // Opening first gives the reader's reason for a file that is no index.
         if !crate::location::is_url(path) {
             Index::open(path)?;
@@ -109,7 +91,7 @@ impl Builder {
         Ok(builder)
     }
 
-    fn new(destination: Destination, mut options: BuildOptions) -> Result<Builder> {
+    pub(crate) fn new(destination: Destination, mut options: BuildOptions) -> Result<Builder> {
         options.layout = options.asked_layout()?;
         let budget = Budget::new(&options)?;
         Ok(Builder {
@@ -134,10 +116,7 @@ impl Builder {
         })
     }
 
-    /// Removes the entry with this name and all under it, and returns how many documents went.
-    /// It is an error if there is no such entry. A FASTA record goes alone, even if another's ID
-    /// starts with its own and a `/`.
-    pub fn remove(&mut self, name: impl AsRef<[u8]>) -> Result<u64> {
+    pub(crate) fn remove_under(&mut self, name: impl AsRef<[u8]>) -> Result<u64> {
         let top = name::accept(name.as_ref())?;
         let is_record = self.planned(&top).is_some_and(|planned| planned.kind == EntryKind::Record);
         let under = self.plan.under(&top).take(if is_record { 1 } else { usize::MAX });
@@ -167,10 +146,7 @@ impl Builder {
         }
     }
 
-    /// Adds every entry of `index`, in place of those with the same names. The layout is one that
-    /// the options name, or else one that the merged indexes were given by name, unless they disagree. A FASTA file replaces all the records of one with its name.
-    /// After a failure part of the way, such as on damage, [`finish`](Builder::finish) fails too.
-    pub fn merge(&mut self, index: &Index) -> Result<()> {
+    pub(crate) fn merge_index(&mut self, index: &Index) -> Result<()> {
         if self.plan.entries.is_empty() && self.plan.texts.is_empty() && self.plan.sources.is_empty() {
             self.options.fasta |= index.is_fasta();
             if *index.shape() != self.options.scale.shape {
@@ -199,24 +175,12 @@ impl Builder {
         merged.inspect_err(|_| self.is_spoiled = true)
     }
 
-    /// How many documents the index would have now.
-    pub fn document_count(&self) -> u64 {
-        self.plan.entries.values().filter(|planned| planned.kind.is_document()).count() as u64
-    }
-
-    /// Whether the index would have no text now because a pipe held none, as after a dump that failed.
-    pub fn has_only_empty_pipes(&self) -> bool {
-        self.had_empty_pipe
-            && self.plan.entries.values().all(|planned| !planned.kind.is_document() || planned.size == 0)
-    }
-
-    /// The notices since the last call, for showing while a long build goes on.
-    pub fn take_notices(&mut self) -> Vec<Notice> {
-        std::mem::take(&mut self.summary.notices)
-    }
-
     pub(crate) fn notice(&mut self, path: &[u8], kind: NoticeKind) {
         self.summary.notices.push(Notice { path: path.to_vec(), kind });
+    }
+
+    pub(crate) fn planned_documents(&self) -> impl Iterator<Item = &Planned> {
+        self.plan.entries.values().filter(|planned| planned.kind.is_document())
     }
 
     /// The entry that has this name so far.

@@ -9,7 +9,7 @@ use super::intake::is_incompressible;
 use super::plan::{Home, Plan};
 use super::source::TextSource;
 use crate::error::Result;
-use crate::layout::compact::Matcher;
+use crate::layout::compact::RepeatFinder;
 
 /// Orders names as if they had no digits and dots, of which versions and dates are made.
 fn compare_families(a: &[u8], b: &[u8]) -> Ordering {
@@ -62,7 +62,7 @@ impl Assembler<'_> {
         &mut self,
         plan: &Plan,
         order: &[u32],
-        mut matcher: Matcher,
+        mut matcher: RepeatFinder,
         source: &mut TextSource,
         numbers: &mut [u32],
         mut report: impl FnMut(u64),

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use super::Builder;
-use super::pipeline::Job;
+use super::pipeline::TextJob;
 use super::plan::{Home, Planned};
 use crate::catalog::Text;
 use crate::error::{Error, Result};
@@ -105,7 +105,7 @@ impl Builder {
             self.plan.texts.push((Text::default(), Home::Pending));
             let most_rules = self.most_rules()?;
             if !self.options.dry_run {
-                self.pipeline.submit(Job { number, bytes: bytes.to_vec(), len }, most_rules)?;
+                self.pipeline.submit(TextJob { number, bytes: bytes.to_vec(), len }, most_rules)?;
             }
         }
         Ok(number)

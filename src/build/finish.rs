@@ -8,7 +8,7 @@ use super::assembler::Assembler;
 use super::budget::Budget;
 use super::full::{Drafts, SegmentWriter};
 use super::intake::Intake;
-use super::pipeline::{Job, Pipeline};
+use super::pipeline::{Pipeline, TextJob};
 use super::plan::{Home, Plan};
 use super::recipes::Recipes;
 use super::source::TextSource;
@@ -18,15 +18,13 @@ use crate::container::{Container, Spool};
 use crate::error::{Error, Result};
 use crate::index::{Index, Settings};
 use crate::layout::Layout;
-use crate::layout::compact::Matcher;
+use crate::layout::compact::RepeatFinder;
 
 /// Stands for the number of a text that is not yet in the new index.
 const UNWRITTEN: u32 = u32::MAX;
 
 impl Builder {
-    /// Writes the index and puts it in place, atomically and durably. On any failure the old file
-    /// stays as it was. An update that changed nothing writes nothing.
-    pub fn finish(mut self) -> Result<Summary> {
+    pub(crate) fn write(mut self) -> Result<Summary> {
         if self.is_spoiled {
             return Err(Error::invalid("the build has already failed"));
         }
@@ -127,7 +125,7 @@ impl Writing<'_> {
             (Pipeline::new(intake, self.budget.threads), self.source(), self.reporter(&unparsed));
         for number in unparsed {
             let len = self.plan.texts[number as usize].0.len;
-            pipeline.submit(Job { number, bytes: source.read(number)?.to_vec(), len: len as usize }, most_rules)?;
+            pipeline.submit(TextJob { number, bytes: source.read(number)?.to_vec(), len: len as usize }, most_rules)?;
             report(len.into());
         }
         drop(source);
@@ -150,7 +148,7 @@ impl Writing<'_> {
         if !order.is_empty() {
             let ((total, report), Budget { threads, .. }) = (self.reporter(&order), self.budget);
             let matcher =
-                Matcher::new(scale.kernel, total, Arc::clone(&self.spool), threads, self.budget.cache_bytes());
+                RepeatFinder::new(scale.kernel, total, Arc::clone(&self.spool), threads, self.budget.cache_bytes());
             out.write_compact(&self.plan, &order, matcher, &mut source, &mut numbers, report)?;
         }
         repeats.into_iter().for_each(|(text, first)| numbers[text as usize] = numbers[first as usize]);

@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 const QUEUED_BYTES_PER_THREAD: usize = 1 << 20;
 
 /// A text, of which the first `len` bytes are its own, and its number in the plan.
-pub(super) struct Job {
+pub(super) struct TextJob {
     pub number: u32,
     pub bytes: Vec<u8>,
     pub len: usize,
@@ -26,7 +26,7 @@ pub(super) type Homes = Vec<(u32, Text, Home)>;
 
 #[derive(Default)]
 struct Queue {
-    jobs: VecDeque<Job>,
+    jobs: VecDeque<TextJob>,
     bytes: usize,
     is_closed: bool,
     /// The first failure. Nothing is taken after it.
@@ -35,25 +35,25 @@ struct Queue {
 }
 
 impl Queue {
-    fn pop(&mut self) -> Option<Job> {
+    fn pop(&mut self) -> Option<TextJob> {
         self.jobs.pop_front().inspect(|job| self.bytes -= job.weight())
     }
 }
 
-impl Job {
+impl TextJob {
     fn weight(&self) -> usize {
         self.bytes.len() + 64
     }
 }
 
-struct Shared {
+struct Workload {
     queue: Mutex<Queue>,
     wake: Condvar,
     intake: Intake,
     homes: Mutex<Homes>,
 }
 
-impl Shared {
+impl Workload {
     fn work(&self) {
         loop {
             let idle = |queue: &mut Queue| queue.jobs.is_empty() && !queue.is_closed;
@@ -62,7 +62,7 @@ impl Shared {
         }
     }
 
-    fn run(&self, job: &Job) {
+    fn run(&self, job: &TextJob) {
         match self.intake.take(&job.bytes, job.len) {
             Ok(home) => {
                 let text = Text::describe(&job.bytes, job.len);
@@ -82,12 +82,12 @@ impl Shared {
 }
 
 pub(super) struct Pipeline {
-    shared: Arc<Shared>,
+    shared: Arc<Workload>,
     workers: Workers,
 }
 
 /// Stops the threads when a builder is dropped unfinished.
-struct Workers(Arc<Shared>, Vec<JoinHandle<()>>);
+struct Workers(Arc<Workload>, Vec<JoinHandle<()>>);
 
 impl Drop for Workers {
     fn drop(&mut self) {
@@ -100,7 +100,7 @@ impl Drop for Workers {
 impl Pipeline {
     pub fn new(intake: Intake, threads: usize) -> Pipeline {
         let shared =
-            Arc::new(Shared { queue: Mutex::default(), wake: Condvar::new(), intake, homes: Mutex::default() });
+            Arc::new(Workload { queue: Mutex::default(), wake: Condvar::new(), intake, homes: Mutex::default() });
         // If the system refuses a thread, the others do its share.
         let spawn = |_| {
             let shared = Arc::clone(&shared);
@@ -111,7 +111,7 @@ impl Pipeline {
     }
 
     /// Queues a text. A draft may have at most `most_rules`.
-    pub fn submit(&self, job: Job, most_rules: u32) -> Result<()> {
+    pub fn submit(&self, job: TextJob, most_rules: u32) -> Result<()> {
         self.shared.intake.drafts.iter().for_each(|drafts| drafts.allow(most_rules));
         let mut queue = held(self.shared.queue.lock());
         if !queue.has_failed {

@@ -56,18 +56,18 @@ impl BlockWriter {
     }
 }
 
-pub(super) struct Blocks {
+pub(super) struct ItemBlocks {
     pub region: Region,
     pub items: u64,
     /// Where the table of starts begins.
     table: usize,
 }
 
-impl Blocks {
-    pub fn open(region: Region) -> Result<Blocks> {
+impl ItemBlocks {
+    pub fn open(region: Region) -> Result<ItemBlocks> {
         let items = region.scalars()[0];
         match (region.len() as u64).checked_sub(4 * (items.div_ceil(ITEMS_PER_BLOCK) + 1)) {
-            Some(table) if items <= limits::ENTRIES.max => Ok(Blocks { region, items, table: table as usize }),
+            Some(table) if items <= limits::ENTRIES.max => Ok(ItemBlocks { region, items, table: table as usize }),
             _ => Err(region.malformed("its stated length is wrong")),
         }
     }

@@ -1,6 +1,6 @@
 //! A list of entries in name order, of which only the blocks in use are decoded.
 
-use super::blocks::{BlockWriter, Blocks, ITEMS_PER_BLOCK};
+use super::blocks::{BlockWriter, ITEMS_PER_BLOCK, ItemBlocks};
 use super::name::compare_names;
 use super::{Entry, EntryKind, Metadata};
 use crate::container::Region;
@@ -34,7 +34,7 @@ impl ListWriter {
 }
 
 pub(crate) struct EntryList {
-    blocks: Blocks,
+    blocks: ItemBlocks,
     holds_documents: bool,
 }
 
@@ -51,7 +51,7 @@ pub(crate) struct Cursor {
 
 impl EntryList {
     pub fn open(region: Region, holds_documents: bool) -> Result<EntryList> {
-        Ok(EntryList { blocks: Blocks::open(region)?, holds_documents })
+        Ok(EntryList { blocks: ItemBlocks::open(region)?, holds_documents })
     }
 
     pub fn len(&self) -> u64 {

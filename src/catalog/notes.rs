@@ -1,7 +1,7 @@
 //! One byte string for each entry of a FASTA index, apart from the names so that those stay quick
 //! to read. The documents' notes come first, then those of the other entries.
 
-use super::blocks::{BlockWriter, Blocks, ITEMS_PER_BLOCK};
+use super::blocks::{BlockWriter, ITEMS_PER_BLOCK, ItemBlocks};
 use super::varint;
 use crate::container::Region;
 use crate::error::Result;
@@ -26,13 +26,13 @@ impl NotesWriter {
 
 /// Reads notes, keeping the block that it decoded last.
 pub(crate) struct Notes {
-    blocks: Blocks,
+    blocks: ItemBlocks,
     decoded: Option<(u64, Vec<Vec<u8>>)>,
 }
 
 impl Notes {
     pub fn open(region: Region, entries: u64) -> Result<Notes> {
-        let blocks = Blocks::open(region)?;
+        let blocks = ItemBlocks::open(region)?;
         if blocks.items != entries {
             return Err(blocks.region.malformed("it disagrees with the number of entries"));
         }

@@ -8,20 +8,20 @@ use rayon::prelude::*;
 use crate::flags::GlobFlags;
 use crate::outcome::{Failure, Outcome, warn};
 use crate::output::counted;
-use crate::patterns::{MANY, Query};
+use crate::patterns::{MANY, NamedPattern};
 use crate::place::Place;
 
 /// So much of a record says whether it is DNA or RNA.
 const SAMPLED_LETTERS: u64 = 1 << 10;
 
-pub struct Member {
+pub struct SearchedIndex {
     path: PathBuf,
     pub index: Index,
     /// Whether each document lies at the place given and passes the globs, if that is in question.
     admitted: Option<Vec<bool>>,
 }
 
-impl Member {
+impl SearchedIndex {
     pub fn admits(&self, document: u64) -> bool {
         self.admitted.as_ref().is_none_or(|admitted| admitted[document as usize])
     }
@@ -49,12 +49,12 @@ impl Member {
 }
 
 pub struct Collection {
-    pub members: Vec<Member>,
+    pub members: Vec<SearchedIndex>,
 }
 
 impl Collection {
     pub fn open(places: &[Place], globs: &GlobFlags, threads: usize) -> Outcome<Collection> {
-        let member = |place: &Place| -> Outcome<Member> {
+        let member = |place: &Place| -> Outcome<SearchedIndex> {
             let (index, mut admitted) = (crate::opened::index_to_search(&place.index)?.with_threads(threads), None);
             let (place, globs) = (place.followed(&index)?, globs.compile_for(&index)?);
             if !globs.is_empty() || !place.inside.is_empty() {
@@ -70,7 +70,7 @@ impl Collection {
                         .for_each(|document| admitted[document as usize] = globs.admits(entry.name()));
                 }
             }
-            Ok(Member { path: place.index, admitted, index })
+            Ok(SearchedIndex { path: place.index, admitted, index })
         };
         Ok(Collection { members: places.iter().map(member).collect::<Outcome<_>>()? })
     }
@@ -86,7 +86,8 @@ impl Collection {
 
     /// Refuses `flag` unless every index is one of FASTA records.
     pub fn expect_fasta(&self, flag: &str) -> Outcome<()> {
-        let refusal = |plain: &Member| Failure::at(&plain.path, format!("{flag} needs an index built with --fasta"));
+        let refusal =
+            |plain: &SearchedIndex| Failure::at(&plain.path, format!("{flag} needs an index built with --fasta"));
         self.members.iter().find(|member| !member.index.is_fasta()).map(refusal).map_or(Ok(()), Err)
     }
 
@@ -108,8 +109,8 @@ impl Collection {
     }
 
     /// Says so if nothing was found because the queries are DNA and the sequences RNA, or the reverse.
-    pub fn explain_nothing(&self, queries: &[Query], options: MatchOptions) -> Result<()> {
-        let has = |query: &Query, letter: u8| query.bytes.iter().any(|byte| byte.to_ascii_uppercase() == letter);
+    pub fn explain_nothing(&self, queries: &[NamedPattern], options: MatchOptions) -> Result<()> {
+        let has = |query: &NamedPattern, letter: u8| query.bytes.iter().any(|byte| byte.to_ascii_uppercase() == letter);
         for member in self.members.iter().filter(|member| member.index.is_fasta() && options != options.iupac(true)) {
             let Some(first) = member.index.documents()?.next().transpose()? else { continue };
             let sample = member.index.read(0, ..first.size().min(SAMPLED_LETTERS))?;
@@ -127,8 +128,8 @@ impl Collection {
     }
 
     /// The number of matches of each query.
-    pub fn count_each(&self, queries: &[Query], options: MatchOptions) -> Result<Vec<u64>> {
-        let (patterns, mut totals) = (Vec::from_iter(Query::patterns(queries)), vec![0u64; queries.len()]);
+    pub fn count_each(&self, queries: &[NamedPattern], options: MatchOptions) -> Result<Vec<u64>> {
+        let (patterns, mut totals) = (Vec::from_iter(NamedPattern::patterns(queries)), vec![0u64; queries.len()]);
         for member in &self.members {
             let searched = totals.iter_mut().zip(queries).filter(|(_, query)| !query.bytes.is_empty());
             for ((total, _), count) in searched.zip(member.count_each(&patterns, options)?) {

@@ -25,7 +25,7 @@ use self::args::Mode;
 use self::out::Out;
 use self::patterns::Patterns;
 use self::printer::Printer;
-use self::sources::Source;
+use self::sources::Operand;
 use self::unique::Unique;
 use crate::outcome::{Failure, Outcome, Status};
 use crate::output;
@@ -33,7 +33,7 @@ use crate::output;
 /// One way of printing what was found.
 trait Report {
     /// Reports the document that `source` is at, and returns whether that counts as success.
-    fn document(&mut self, name: &[u8], source: &mut Source) -> Outcome<bool>;
+    fn document(&mut self, name: &[u8], source: &mut Operand) -> Outcome<bool>;
 }
 
 /// Passes each line of the current document to `print`, up to its first failure.

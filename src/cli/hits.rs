@@ -6,9 +6,9 @@ use std::thread;
 
 use lyndex::{Layout, Match, MatchOptions, Matches, Result, compare_names};
 
-use crate::collection::{Collection, Member};
+use crate::collection::{Collection, SearchedIndex};
 use crate::outcome::Outcome;
-use crate::patterns::{MANY, Query};
+use crate::patterns::{MANY, NamedPattern};
 
 /// One thread prints, so more would only wait. Both numbers bound the memory of searches in waiting.
 const MOST_LOCATING_THREADS: usize = 8;
@@ -19,22 +19,22 @@ impl Collection {
     /// ends the listing. Where queries gain nothing from being searched together, other threads search a few ahead.
     pub fn locate_each(
         &self,
-        queries: &[Query],
+        queries: &[NamedPattern],
         options: MatchOptions,
         threads: usize,
-        mut take: impl FnMut(&Query, &mut Hits) -> Outcome<bool>,
+        mut take: impl FnMut(&NamedPattern, &mut MergedHits) -> Outcome<bool>,
     ) -> Outcome<()> {
         let is_exact = options.both_strands(false) == MatchOptions::default();
         let are_apart = is_exact && self.members.iter().all(|member| member.index.layout() == Layout::Full);
         let groups = Vec::from_iter(queries.chunks(if are_apart { 1 } else { queries.len().max(1) }));
         let threads = if groups.len() < MANY { 1 } else { threads.min(MOST_LOCATING_THREADS) };
-        let locate = |group: &[Query]| {
-            let sources = self.members.iter().map(|member| Source::new(member, group, options));
-            Ok(Hits { sources: sources.collect::<Result<_>>()?, patterns: 0..0, current: None })
+        let locate = |group: &[NamedPattern]| {
+            let sources = self.members.iter().map(|member| IndexHits::new(member, group, options));
+            Ok(MergedHits { sources: sources.collect::<Result<_>>()?, patterns: 0..0, current: None })
         };
         thread::scope(|scope| {
             let spawn = |first: usize| {
-                let (sender, receiver) = mpsc::sync_channel::<Result<Hits>>(QUERIES_AHEAD);
+                let (sender, receiver) = mpsc::sync_channel::<Result<MergedHits>>(QUERIES_AHEAD);
                 let share = groups[first..].iter().step_by(threads);
                 let search = move || share.map(|group| locate(group)).all(|hits| sender.send(hits).is_ok());
                 thread::Builder::new().spawn_scoped(scope, search).ok().map(|_| receiver)
@@ -67,17 +67,17 @@ pub struct Hit<'a> {
 }
 
 /// The matches in one index: the current one, its document's name, and the rest.
-struct Source<'a> {
-    member: &'a Member,
+struct IndexHits<'a> {
+    member: &'a SearchedIndex,
     found: Option<Match>,
     name: Vec<u8>,
     rest: Matches<'a>,
 }
 
-impl<'a> Source<'a> {
-    fn new(member: &'a Member, queries: &[Query], options: MatchOptions) -> Result<Source<'a>> {
-        let rest = member.index.matches(Query::patterns(queries), options)?;
-        let mut source = Source { member, found: None, name: Vec::new(), rest };
+impl<'a> IndexHits<'a> {
+    fn new(member: &'a SearchedIndex, queries: &[NamedPattern], options: MatchOptions) -> Result<IndexHits<'a>> {
+        let rest = member.index.matches(NamedPattern::patterns(queries), options)?;
+        let mut source = IndexHits { member, found: None, name: Vec::new(), rest };
         source.advance()?;
         Ok(source)
     }
@@ -100,15 +100,15 @@ impl<'a> Source<'a> {
 }
 
 /// The matches of one query by name and then by offset. Equal names come in the order of their indexes.
-pub struct Hits<'a> {
-    sources: Vec<Source<'a>>,
+pub struct MergedHits<'a> {
+    sources: Vec<IndexHits<'a>>,
     /// The query's number among the patterns of the sources. An empty query has none.
     patterns: Range<usize>,
     /// The source of the last hit.
     current: Option<usize>,
 }
 
-impl Hits<'_> {
+impl MergedHits<'_> {
     /// Whether a match of this query or a later one is waiting.
     pub fn is_any(&self) -> bool {
         self.sources.iter().any(|source| source.found.is_some())
@@ -117,7 +117,7 @@ impl Hits<'_> {
     pub fn next(&mut self) -> Result<Option<Hit<'_>>> {
         let is_first = !self.current.map_or(Ok(false), |at| self.sources[at].advance())?;
         if is_first {
-            let is_open = |source: &Source| source.found.is_some_and(|found| self.patterns.contains(&found.pattern));
+            let is_open = |source: &IndexHits| source.found.is_some_and(|found| self.patterns.contains(&found.pattern));
             let open = self.sources.iter().enumerate().filter(|(_, source)| is_open(source));
             self.current = open.min_by(|a, b| compare_names(&a.1.name, &b.1.name)).map(|(at, _)| at);
         }

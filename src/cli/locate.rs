@@ -6,10 +6,10 @@ use lyndex::{Match, Reader, compare_names};
 
 use crate::collection::Collection;
 use crate::flags::{GlobFlags, ThreadFlags};
-use crate::hits::Hits;
+use crate::hits::MergedHits;
 use crate::outcome::{Outcome, Status};
 use crate::output::{self, insert_bytes, shown};
-use crate::patterns::{Label, PatternFlags, Query};
+use crate::patterns::{Label, NamedPattern, PatternFlags};
 
 /// Print the document and offset of each occurrence of a string
 #[derive(clap::Args)]
@@ -44,7 +44,7 @@ pub struct Args {
 }
 
 /// A row for one pattern and document, up to the end of the name.
-fn row_start(query: &Query, name: &[u8], is_json: bool) -> Vec<u8> {
+fn row_start(query: &NamedPattern, name: &[u8], is_json: bool) -> Vec<u8> {
     if is_json {
         let mut object = query.label.object();
         insert_bytes(&mut object, "name", name);
@@ -60,7 +60,7 @@ fn row_start(query: &Query, name: &[u8], is_json: bool) -> Vec<u8> {
 }
 
 /// What stands after the numbers in each row for one pattern, strand and distance.
-fn row_end(query: &Query, is_reverse: bool, distance: u32, args: &Args) -> Vec<u8> {
+fn row_end(query: &NamedPattern, is_reverse: bool, distance: u32, args: &Args) -> Vec<u8> {
     let strand = if is_reverse { '-' } else { '+' };
     if args.bed {
         let name = if let Label::Id(id) = &query.label { id } else { &query.bytes };
@@ -77,7 +77,7 @@ fn row_end(query: &Query, is_reverse: bool, distance: u32, args: &Args) -> Vec<u
 }
 
 /// Prints rows until there is no `room` for more.
-struct Printer<'a, W> {
+struct RowPrinter<'a, W> {
     args: &'a Args,
     collection: &'a Collection,
     readers: Vec<Reader>,
@@ -85,9 +85,9 @@ struct Printer<'a, W> {
     room: u64,
 }
 
-impl<W: Write> Printer<'_, W> {
-    fn hits(&mut self, query: &Query, hits: &mut Hits) -> Outcome<()> {
-        let Printer { args, out, .. } = self;
+impl<W: Write> RowPrinter<'_, W> {
+    fn hits(&mut self, query: &NamedPattern, hits: &mut MergedHits) -> Outcome<()> {
+        let RowPrinter { args, out, .. } = self;
         let (mut start, mut ends, mut digits) = (Vec::new(), Vec::new(), itoa::Buffer::new());
         while self.room > 0
             && let Some(hit) = hits.next()?
@@ -117,7 +117,7 @@ impl<W: Write> Printer<'_, W> {
         Ok(())
     }
 
-    fn missing(&mut self, query: &Query, hits: &mut Hits) -> Outcome<()> {
+    fn missing(&mut self, query: &NamedPattern, hits: &mut MergedHits) -> Outcome<()> {
         let members = &self.collection.members;
         let mut has_hit =
             Vec::from_iter(members.iter().map(|member| vec![false; member.index.document_count() as usize]));
@@ -150,7 +150,7 @@ pub fn run(args: Args) -> Outcome {
     let (queries, options) = (args.patterns.queries(&collection)?, args.patterns.options());
     collection.warn_of_utf16()?;
     let (limit, mut has_found) = (args.limit.unwrap_or(u64::MAX), false);
-    let mut printer = Printer { args: &args, collection: &collection, readers, out: output::stdout(), room: limit };
+    let mut printer = RowPrinter { args: &args, collection: &collection, readers, out: output::stdout(), room: limit };
     collection.locate_each(&queries, options, args.threads.count(), |query, hits| {
         has_found |= hits.is_any();
         if args.missing { printer.missing(query, hits) } else { printer.hits(query, hits) }?;

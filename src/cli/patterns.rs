@@ -70,15 +70,15 @@ impl Label {
     }
 }
 
-pub struct Query {
+pub struct NamedPattern {
     /// Only a query with an ID may be empty, as a trimmed read is. It matches nothing.
     pub bytes: Vec<u8>,
     pub label: Label,
 }
 
-impl Query {
+impl NamedPattern {
     /// Those of `queries` that are searched for.
-    pub fn patterns(queries: &[Query]) -> impl Iterator<Item = &[u8]> {
+    pub fn patterns(queries: &[NamedPattern]) -> impl Iterator<Item = &[u8]> {
         queries.iter().map(|query| &query.bytes[..]).filter(|bytes| !bytes.is_empty())
     }
 }
@@ -103,7 +103,7 @@ impl PatternFlags {
     }
 
     /// Every pattern. All are checked before any is answered.
-    pub fn queries(&self, collection: &Collection) -> Outcome<Vec<Query>> {
+    pub fn queries(&self, collection: &Collection) -> Outcome<Vec<NamedPattern>> {
         for (flag, _) in [("--both-strands", self.both_strands), ("--iupac", self.iupac)].iter().filter(|flag| flag.1) {
             collection.expect_fasta(flag)?;
         }
@@ -138,7 +138,7 @@ impl PatternFlags {
         written.into_iter().map(query).collect()
     }
 
-    fn query(&self, text: &[u8], label: Label) -> Result<Query, String> {
+    fn query(&self, text: &[u8], label: Label) -> Result<NamedPattern, String> {
         let bytes = if self.hex {
             crate::output::from_hex(text).ok_or("the pattern is not pairs of hexadecimal digits")?
         } else {
@@ -147,7 +147,7 @@ impl PatternFlags {
         if !(bytes.is_empty() && matches!(label, Label::Id(_))) {
             self.options().check(&bytes).map_err(|error| error.to_string())?;
         }
-        Ok(Query { bytes, label })
+        Ok(NamedPattern { bytes, label })
     }
 }
 

@@ -2,7 +2,8 @@
 //!
 //! A mapped index gives no sign of that but SIGBUS past its new end: the blocks of another index
 //! pass their checksums. So the indexes on the command line are looked at before output is written,
-//! when the verb ends, and on that signal.
+//! when the verb ends, and on that signal. `Index::check_unchanged` makes the same test, but needs an open index and
+//! allocates, which a signal handler must not.
 
 use std::fs::{self, File, Metadata};
 use std::path::{Path, PathBuf};

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use rkyv::util::AlignedVec;
 
-pub(super) use self::cache::Cache;
+pub(super) use self::cache::PageCache;
 pub(crate) use self::fetch::Fetch;
 pub(super) use self::fetch::FileReads;
 pub use self::fetch::Transfer;
@@ -28,7 +28,7 @@ pub(super) enum Backing {
     Mapped(Mapping),
     Copied(AlignedVec),
     Built(Vec<u8>),
-    Fetched(Cache),
+    Fetched(PageCache),
 }
 
 pub(super) struct Storage {
@@ -58,7 +58,7 @@ impl Storage {
 
     /// The bytes of `source`, which errors call `name`.
     pub fn fetching(source: Box<dyn Fetch>, name: &Path, cache_bytes: usize) -> Storage {
-        Storage::new(Backing::Fetched(Cache::new(source, cache_bytes)), name)
+        Storage::new(Backing::Fetched(PageCache::new(source, cache_bytes)), name)
     }
 
     pub fn copy(bytes: &[u8], path: &Path) -> Storage {
@@ -90,7 +90,7 @@ impl Storage {
         }
     }
 
-    pub fn cache(&self) -> Option<&Cache> {
+    pub fn cache(&self) -> Option<&PageCache> {
         if let Backing::Fetched(cache) = &self.backing { Some(cache) } else { None }
     }
 

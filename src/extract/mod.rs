@@ -31,29 +31,7 @@ use crate::threads::or_all_cores;
 const MOST_THREADS: usize = 16;
 
 impl Index {
-    /// Restores files, directories and links under `target`, with their modes and times. `target`
-    /// is made if it is missing.
-    ///
-    /// Nothing is written outside `target`: no link under it is followed, whether it comes from
-    /// the index or was there before. A file that cannot be restored whole is removed again. Files
-    /// lose their set-user-ID and set-group-ID bits, because an index records no owners. A FASTA
-    /// file comes back whole, and a record that is chosen without its file becomes a file of its own.
-    /// Blocks of zeros become holes.
-    ///
-    /// ```
-    /// # let directory = tempfile::tempdir()?;
-    /// # let (path, target) = (directory.path().join("releases.ldx"), directory.path().join("restored"));
-    /// # let mut builder = lyndex::Builder::create(&path, lyndex::BuildOptions::default())?;
-    /// # builder.add_bytes("1.0/config.py", "DEBUG = True\n")?;
-    /// # builder.add_bytes("1.1/config.py", "DEBUG = False\n")?;
-    /// # builder.finish()?;
-    /// let index = lyndex::Index::open(&path)?;
-    /// let extracted = index.extract(&target, &lyndex::ExtractOptions::default().names(["1.1"]))?;
-    /// assert_eq!(extracted.files, 1);
-    /// assert_eq!(std::fs::read(target.join("1.1/config.py"))?, b"DEBUG = False\n");
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn extract(&self, target: impl AsRef<Path>, options: &ExtractOptions) -> Result<Extracted> {
+    pub(crate) fn restore(&self, target: impl AsRef<Path>, options: &ExtractOptions) -> Result<Extracted> {
         let target = target.as_ref();
         let selection = Mutex::new(Selection::new(self, options)?);
         std::fs::create_dir_all(target).map_err(|error| Error::io(target, error).during("making the directory"))?;

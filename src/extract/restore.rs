@@ -6,7 +6,7 @@ use std::time::SystemTime;
 
 use super::directory::set_file_mode;
 use super::place::{link_not_made, not_made, put};
-use super::selection::Job;
+use super::selection::ExtractJob;
 use super::sparse::SparseWriter;
 use super::tree::{Tree, split};
 use super::{ExtractOptions, Extracted, Unrestored};
@@ -21,7 +21,7 @@ const FILE_MODES: u32 = 0o1777;
 const OWNER_ACCESS: u32 = 0o700;
 
 /// A directory that is being filled.
-pub(super) struct Opened {
+pub(super) struct OpenDirectory {
     pub entry: Entry,
     /// Whether it gets the entry's time as well as its mode.
     gets_time: bool,
@@ -35,7 +35,7 @@ pub(super) struct Restorer<'a> {
     reader: Reader,
     extracted: Extracted,
     /// The directories that wait for their modes and times.
-    directories: Vec<Opened>,
+    directories: Vec<OpenDirectory>,
 }
 
 impl<'a> Restorer<'a> {
@@ -44,21 +44,21 @@ impl<'a> Restorer<'a> {
         Restorer { index, options, target, tree, reader, extracted: Extracted::default(), directories: Vec::new() }
     }
 
-    pub fn finish(self) -> (Extracted, Vec<Opened>) {
+    pub fn finish(self) -> (Extracted, Vec<OpenDirectory>) {
         (self.extracted, self.directories)
     }
 
     /// Does the jobs, and returns whether the extraction should go on.
-    pub fn restore(&mut self, batch: Vec<Job>) -> bool {
+    pub fn restore(&mut self, batch: Vec<ExtractJob>) -> bool {
         batch.into_iter().all(|job| {
             match job {
-                Job::Restore(entry) => self.entry(&entry),
-                Job::Clash(entry) => {
+                ExtractJob::Restore(entry) => self.entry(&entry),
+                ExtractJob::Clash(entry) => {
                     let reason = "the index also has entries under this name; restore those with --keep-going, \
                                   and see this one with `lyndex cat`, or a link with `lyndex ls -la`";
                     self.note(&entry, Err(Error::output(io::Error::other(reason))));
                 }
-                Job::Hidden(error) => self.extracted.unrestored.push(Unrestored { name: None, error }),
+                ExtractJob::Hidden(error) => self.extracted.unrestored.push(Unrestored { name: None, error }),
             }
             self.options.keep_going || self.extracted.unrestored.is_empty()
         })
@@ -106,12 +106,12 @@ impl<'a> Restorer<'a> {
                 && is_kept("making it writable", directory.set_mode(entry.mode() | OWNER_ACCESS))?
         };
         if gets_time || was_closed {
-            self.directories.push(Opened { entry: entry.clone(), gets_time });
+            self.directories.push(OpenDirectory { entry: entry.clone(), gets_time });
         }
         Ok(())
     }
 
-    pub fn close_directory(&mut self, Opened { entry, gets_time }: &Opened) {
+    pub fn close_directory(&mut self, OpenDirectory { entry, gets_time }: &OpenDirectory) {
         let outcome = self.tree.enter(&entry.name).and_then(|directory| {
             let time = entry.modified().filter(|_| *gets_time);
             set_metadata(time, |time| directory.set_modified(time), || directory.set_mode(entry.mode()))

@@ -14,7 +14,7 @@ use crate::lyndon::common_prefix;
 const BATCH_ENTRIES: usize = 256;
 const BATCH_BYTES: u64 = 8 << 20;
 
-pub(super) enum Job {
+pub(super) enum ExtractJob {
     Restore(Entry),
     /// A file or link whose name other entries need for their directory.
     Clash(Entry),
@@ -111,7 +111,7 @@ impl<'a> Selection<'a> {
 
     /// The next jobs. They start with the directories above the first, so that whichever thread
     /// gets to a directory first makes it with the right mode.
-    pub fn next_batch(&mut self) -> Option<Vec<Job>> {
+    pub fn next_batch(&mut self) -> Option<Vec<ExtractJob>> {
         let (mut batch, mut entries, mut bytes) = (Vec::new(), 0, 0u64);
         self.announced = 0;
         while !self.is_stopped
@@ -122,12 +122,12 @@ impl<'a> Selection<'a> {
             bytes = bytes.saturating_add(entry.size);
             entries += usize::from(self.place(entry, &mut batch));
         }
-        batch.splice(..0, self.errors.drain(..).map(Job::Hidden));
+        batch.splice(..0, self.errors.drain(..).map(ExtractJob::Hidden));
         Some(batch).filter(|batch| !batch.is_empty())
     }
 
     /// Adds the jobs for `entry` to `batch`, unless it is a directory that may hold nothing wanted.
-    fn place(&mut self, entry: Entry, batch: &mut Vec<Job>) -> bool {
+    fn place(&mut self, entry: Entry, batch: &mut Vec<ExtractJob>) -> bool {
         while self.above.pop_if(|directory| !is_under(&entry.name, &directory.name)).is_some() {}
         self.announced = self.announced.min(self.above.len());
         if self.options.names.is_some() {
@@ -148,9 +148,9 @@ impl<'a> Selection<'a> {
             {
                 self.ahead = None;
             }
-            Some(if self.peek().is_some_and(is_inside) { Job::Clash(entry) } else { Job::Restore(entry) })
+            Some(if self.peek().is_some_and(is_inside) { ExtractJob::Clash(entry) } else { ExtractJob::Restore(entry) })
         };
-        batch.extend(self.above[self.announced..].iter().cloned().map(Job::Restore).chain(job));
+        batch.extend(self.above[self.announced..].iter().cloned().map(ExtractJob::Restore).chain(job));
         self.announced = self.above.len();
         true
     }

@@ -13,4 +13,4 @@ mod restore;
 pub(crate) use complement::bases_of;
 pub use complement::reverse_complement;
 pub(crate) use note::Note;
-pub(crate) use parser::{Parser, looks_like_fasta};
+pub(crate) use parser::{FastaParser, looks_like_fasta};

@@ -22,9 +22,9 @@ pub(crate) fn looks_like_fasta(head: &[u8]) -> bool {
     head.starts_with(b">") && sequence.peek().is_some() && sequence.flatten().all(is_code)
 }
 
-/// After [`preamble`](Parser::preamble), each record is a call of [`next_id`](Parser::next_id),
-/// reading its upper-case sequence to the end, and a call of [`note`](Parser::note).
-pub(crate) struct Parser<R> {
+/// After [`preamble`](FastaParser::preamble), each record is a call of [`next_id`](FastaParser::next_id),
+/// reading its upper-case sequence to the end, and a call of [`note`](FastaParser::note).
+pub(crate) struct FastaParser<R> {
     input: R,
     /// The most memory for the note of one record.
     most_bytes: usize,
@@ -38,10 +38,10 @@ pub(crate) struct Parser<R> {
     pub oddity: Option<(u8, u64)>,
 }
 
-impl<R: BufRead> Parser<R> {
-    pub fn new(input: R, most_bytes: usize) -> Parser<R> {
+impl<R: BufRead> FastaParser<R> {
+    pub fn new(input: R, most_bytes: usize) -> FastaParser<R> {
         let note = NoteWriter::default();
-        Parser { input, most_bytes, line: 1, previous: b'\n', records: 0, header: Vec::new(), note, oddity: None }
+        FastaParser { input, most_bytes, line: 1, previous: b'\n', records: 0, header: Vec::new(), note, oddity: None }
     }
 
     /// An error at the current line.
@@ -136,7 +136,7 @@ impl<R: BufRead> Parser<R> {
     }
 }
 
-impl<R: BufRead> Read for Parser<R> {
+impl<R: BufRead> Read for FastaParser<R> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         while self.take_gap()? {}
         match self.peek()? {

@@ -16,7 +16,7 @@ use crate::index::{Index, Reader};
 const SHORT_NOTE: usize = 512;
 
 /// A record and its note, which has been checked against it.
-struct Record {
+struct NotedRecord {
     entry: Entry,
     note: Vec<u8>,
     position: u64,
@@ -25,7 +25,7 @@ struct Record {
     file_len: usize,
 }
 
-impl Record {
+impl NotedRecord {
     fn note(&self) -> Note<'_> {
         Note::decode(&self.note).expect("it was decoded when the record was made")
     }
@@ -43,7 +43,7 @@ struct Tally {
 }
 
 impl Tally {
-    fn add(&mut self, record: &Record) {
+    fn add(&mut self, record: &NotedRecord) {
         self.positions.push(record.position);
         self.bytes = self.bytes.saturating_add(record.bytes_in_file);
     }
@@ -56,8 +56,7 @@ impl Tally {
 }
 
 impl Index {
-    /// The records that have this ID, in the order of their files and names.
-    pub fn find_records(&self, id: impl AsRef<[u8]>) -> Result<Vec<u64>> {
+    pub(crate) fn records_with_id(&self, id: impl AsRef<[u8]>) -> Result<Vec<u64>> {
         let (list, mut found, mut cursor, mut reader) =
             (self.document_list()?, Vec::new(), Cursor::default(), self.reader());
         for file in self.fasta_files()? {
@@ -169,14 +168,14 @@ impl Reader {
         out.flush().map_err(Error::output)
     }
 
-    fn record(&mut self, entry: Entry) -> Result<Record> {
+    fn record(&mut self, entry: Entry) -> Result<NotedRecord> {
         let len = self.index.pieces().document_len(self.index.known(entry.number)?)?;
         let note = self.note(entry.number)?.to_vec();
         let facts = Note::decode(&note).filter(|_| len == entry.size).and_then(|note| {
             Some((note.position, note.bytes_in_file(len)?, id::file_name(&entry.name, note.header)?.len()))
         });
         let (position, bytes_in_file, file_len) = facts.ok_or_else(|| self.index.unsound_note(&entry.name))?;
-        Ok(Record { entry, note, position, bytes_in_file, file_len })
+        Ok(NotedRecord { entry, note, position, bytes_in_file, file_len })
     }
 
     fn write_file(&mut self, file: &Entry, out: &mut impl Write) -> Result<()> {
@@ -205,7 +204,7 @@ impl Reader {
         Ok(())
     }
 
-    fn write_record(&mut self, record: &Record, out: &mut impl Write) -> Result<()> {
+    fn write_record(&mut self, record: &NotedRecord, out: &mut impl Write) -> Result<()> {
         let note = record.note();
         out.write_all(&[b">", note.header].concat()).map_err(Error::output)?;
         let mut lines = note.lines();
@@ -230,7 +229,7 @@ impl Reader {
 
     fn for_each_cased_part(
         &mut self,
-        record: &Record,
+        record: &NotedRecord,
         range: Range<u64>,
         mut take: impl FnMut(&[u8]) -> io::Result<()>,
     ) -> Result<()> {

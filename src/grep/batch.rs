@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 
-use super::examine::{Examiner, Shared};
+use super::examine::{Examiner, SearchContext};
 use super::selector::Selector;
 use crate::error::Result;
 use crate::layout::Found;
@@ -18,7 +18,7 @@ pub(super) type Task = (u32, usize);
 type Results = Vec<(u32, Result<Found>)>;
 
 struct Work {
-    shared: Arc<Shared>,
+    shared: Arc<SearchContext>,
     /// Neighbouring texts tend to lie together, so a thread takes a run of them at a time.
     runs: Vec<Vec<Task>>,
     next: AtomicUsize,
@@ -57,7 +57,7 @@ pub(super) struct Batch {
 impl Batch {
     /// Starts as many threads as pay, of `most` that include the caller. Each takes one of `examiners`.
     pub fn start(
-        shared: &Arc<Shared>,
+        shared: &Arc<SearchContext>,
         tasks: &[Task],
         spare: Vec<Found>,
         most: usize,

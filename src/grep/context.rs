@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::line::Take;
-use super::window::Window;
+use super::window::LineReader;
 use super::{Ending, Line, Query};
 use crate::error::Result;
 use crate::layout::Select;
@@ -11,7 +11,7 @@ use crate::layout::Select;
 pub(super) struct Reporter<'a, 'b, R> {
     query: &'a Query,
     /// The document, less any byte-order mark.
-    pub window: Window<R>,
+    pub window: LineReader<R>,
     take: &'a mut Take<'b>,
     /// The end and the number of the last line reported.
     last: (u64, u64),
@@ -21,7 +21,7 @@ pub(super) struct Reporter<'a, 'b, R> {
 }
 
 impl<'a, 'b, R: FnMut(Range<u64>, &mut Vec<u8>) -> Result<()>> Reporter<'a, 'b, R> {
-    pub fn new(query: &'a Query, window: Window<R>, take: &'a mut Take<'b>) -> Self {
+    pub fn new(query: &'a Query, window: LineReader<R>, take: &'a mut Take<'b>) -> Self {
         let last = (window.bounds().start, 0);
         Reporter { query, window, take, last, after_left: 0, selected: 0, is_done: false }
     }

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use memchr::memchr;
 
 use super::Query;
-use super::plan::Plan;
+use super::plan::SearchPlan;
 use super::selector::Selector;
 use super::stream::BUFFER_BYTES;
-use super::window::Window;
+use super::window::LineReader;
 use crate::catalog::Text;
 use crate::error::Result;
 use crate::index::Index;
@@ -20,13 +20,13 @@ use crate::layout::{Found, Lead, Scratch, Select, TextHit};
 const REMEMBERED_BYTES: usize = 1 << 20;
 
 /// What the threads of a search share.
-pub(super) struct Shared {
+pub(super) struct SearchContext {
     pub index: Index,
     pub query: Query,
-    pub plan: Arc<Plan>,
+    pub plan: Arc<SearchPlan>,
 }
 
-impl Shared {
+impl SearchContext {
     /// About how long examining a text takes, in bytes read.
     pub fn work(&self, number: u32, text: Text) -> usize {
         let per_hit = self.query.options.tuning.bytes_per_hit;
@@ -50,7 +50,13 @@ pub(super) struct Examiner {
 
 impl Examiner {
     /// Fills `found`, which is empty.
-    pub fn examine(&mut self, shared: &Shared, selector: &Selector, number: u32, mut found: Found) -> Result<Found> {
+    pub fn examine(
+        &mut self,
+        shared: &SearchContext,
+        selector: &Selector,
+        number: u32,
+        mut found: Found,
+    ) -> Result<Found> {
         let index = &shared.index;
         let text = index.pieces().text(number)?;
         match shared.plan.lines.lead(number) {
@@ -89,7 +95,7 @@ impl Examiner {
     ) -> Result<()> {
         let (number, (verdicts, memory)) = (hits[0].text, &mut self.remembered);
         let scratch = RefCell::new(&mut self.scratch);
-        let mut window = Window::new(0..own.into(), |range, out: &mut Vec<u8>| {
+        let mut window = LineReader::new(0..own.into(), |range, out: &mut Vec<u8>| {
             index.texts().read(number, range.start as u32..range.end as u32, &mut scratch.borrow_mut(), out)
         });
         let mut done = 0;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::batch::{Batch, LARGE, Task};
-use super::examine::{Examiner, Shared};
+use super::examine::{Examiner, SearchContext};
 use crate::error::Result;
 use crate::layout::Found;
 use crate::threads::or_all_cores;
@@ -18,7 +18,7 @@ const MOST_THREADS: usize = 8;
 #[derive(Default)]
 pub(super) struct Findings {
     /// Whether each text is known to hold nothing of interest.
-    is_barren: Vec<bool>,
+    has_nothing: Vec<bool>,
     kept: HashMap<u32, Arc<Found>>,
     memory: usize,
     /// The texts in `kept` whose findings are large, and the memory of earlier such findings.
@@ -36,16 +36,16 @@ pub(super) struct Findings {
 
 impl Findings {
     pub fn new(texts: u32) -> Findings {
-        Findings { is_barren: vec![false; texts as usize], batch: FIRST_BATCH, ..Findings::default() }
+        Findings { has_nothing: vec![false; texts as usize], batch: FIRST_BATCH, ..Findings::default() }
     }
 
     #[inline]
     pub fn get(&self, text: u32) -> Option<&Arc<Found>> {
-        if self.is_barren[text as usize] { Some(&self.nothing) } else { self.kept.get(&text) }
+        if self.has_nothing[text as usize] { Some(&self.nothing) } else { self.kept.get(&text) }
     }
 
     /// Makes room for a batch, first at the cost of the texts that no piece from `piece` on has.
-    pub fn make_room(&mut self, shared: &Shared, piece: u32) -> Result<()> {
+    pub fn make_room(&mut self, shared: &SearchContext, piece: u32) -> Result<()> {
         let (uses, most) = (shared.index.uses()?, shared.query.options.tuning.kept_bytes);
         let is_wanted = |text| -> Result<bool> {
             Ok(uses.of_text(text)?.next_back().map(|last| uses.piece(last)).transpose()? >= Some(piece))
@@ -74,16 +74,16 @@ impl Findings {
     }
 
     /// Whether a batch of so much work would go on while the caller does something else.
-    pub fn can_work_ahead(&mut self, shared: &Shared, work: usize) -> bool {
+    pub fn can_work_ahead(&mut self, shared: &SearchContext, work: usize) -> bool {
         work >= 2 * shared.query.options.tuning.bytes_per_thread && self.threads(shared) > 1
     }
 
-    fn threads(&mut self, shared: &Shared) -> usize {
+    fn threads(&mut self, shared: &SearchContext) -> usize {
         *self.threads.get_or_insert_with(|| or_all_cores(shared.query.options.threads).min(MOST_THREADS))
     }
 
     /// Starts a batch. Any earlier one must be finished.
-    pub fn start(&mut self, shared: &Arc<Shared>, tasks: &[Task], work: usize) {
+    pub fn start(&mut self, shared: &Arc<SearchContext>, tasks: &[Task], work: usize) {
         let threads = if self.can_work_ahead(shared, work) { self.threads(shared) } else { 1 };
         self.started = Some(Batch::start(shared, tasks, std::mem::take(&mut self.spare), threads, &mut self.examiners));
         self.batch = LARGEST_BATCH.min(2 * self.batch);
@@ -94,7 +94,7 @@ impl Findings {
         let results = self.started.take().map(|batch| batch.finish(&mut self.own, &mut self.examiners));
         for (text, found) in results.unwrap_or_default() {
             match found {
-                Ok(found) if found.is_empty() => self.is_barren[text as usize] = true,
+                Ok(found) if found.is_empty() => self.has_nothing[text as usize] = true,
                 Ok(found) => {
                     self.memory += found.memory();
                     self.large.extend((found.memory() >= LARGE).then_some(text));

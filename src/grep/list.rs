@@ -20,7 +20,7 @@ const STRETCHES: (usize, usize) = (128, 16 << 10);
 /// No character is more than so many times as long as the one that it folds to.
 const SHRINKAGE: usize = 4;
 
-pub(super) struct List {
+pub(super) struct StringList {
     automaton: AhoCorasick,
     /// What each character outside ASCII folds to, if it is another case of one in the patterns.
     folds: FxHashMap<char, char>,
@@ -30,7 +30,7 @@ pub(super) struct List {
     pub line_end: LineTerminator,
 }
 
-impl List {
+impl StringList {
     /// Whether `strings` are many, and each of them matches only within a line.
     pub fn suits(strings: &[String], options: &Options) -> bool {
         let is_special = |letter| !options.fixed_strings && regex_syntax::is_meta_character(letter);
@@ -40,7 +40,11 @@ impl List {
             && strings.iter().all(|string| !string.is_empty() && !string.contains(is_odd))
     }
 
-    pub fn new(strings: &[String], ignore_case: bool, options: &Options) -> Result<List, aho_corasick::BuildError> {
+    pub fn new(
+        strings: &[String],
+        ignore_case: bool,
+        options: &Options,
+    ) -> Result<StringList, aho_corasick::BuildError> {
         let folds = if ignore_case && !options.ascii_only { folds_of(strings) } else { FxHashMap::default() };
         let fold = |string: &String| match string.is_ascii() {
             true => string.clone(),
@@ -57,7 +61,7 @@ impl List {
             (_, true) => Some([Look::WordStartHalfUnicode, Look::WordEndHalfUnicode]),
             _ => None,
         };
-        Ok(List { automaton, folds, bounds, looks: LookMatcher::new(), line_end: options.line_end() })
+        Ok(StringList { automaton, folds, bounds, looks: LookMatcher::new(), line_end: options.line_end() })
     }
 
     pub fn find_at(&self, text: &[u8], mut at: usize) -> Option<Match> {

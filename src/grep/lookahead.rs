@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::examine::Shared;
+use super::examine::SearchContext;
 use super::findings::Findings;
-use super::queue::Queue;
+use super::queue::DocumentQueue;
 use crate::error::Result;
 use crate::layout::Found;
 
@@ -22,7 +22,7 @@ pub(super) enum Route {
     Decoded,
 }
 
-pub(super) fn route(shared: &Shared, row: Range<u32>) -> Result<Route> {
+pub(super) fn route(shared: &SearchContext, row: Range<u32>) -> Result<Route> {
     let (pieces, mut route) = (shared.index.pieces(), Route::Indexed);
     for piece in row.clone() {
         let text = pieces.text(pieces.text_of(piece)?)?;
@@ -37,13 +37,13 @@ pub(super) fn route(shared: &Shared, row: Range<u32>) -> Result<Route> {
 }
 
 /// The findings, and the queue from which they are filled ahead of need.
-pub(super) struct Lookahead {
-    pub shared: Arc<Shared>,
-    pub queue: Queue,
+pub(super) struct Forerunner {
+    pub shared: Arc<SearchContext>,
+    pub queue: DocumentQueue,
     pub findings: Findings,
 }
 
-impl Lookahead {
+impl Forerunner {
     /// What the first of the pieces `wanted` holds. The others are wanted after it.
     pub fn found(&mut self, wanted: Range<u32>) -> Result<Arc<Found>> {
         let needed = self.shared.index.pieces().text_of(wanted.start)?;

@@ -4,13 +4,13 @@ use std::sync::{Arc, OnceLock};
 
 use grep_matcher::{ByteSet, Captures, LineMatchKind, LineTerminator, Match, Matcher};
 
-use super::list::List;
+use super::list::StringList;
 use crate::error::{ErrorKind, Result};
 
 #[derive(Clone)]
 pub(super) enum Compiled {
     Regex(grep_regex::RegexMatcher),
-    List(Arc<List>),
+    StringList(Arc<StringList>),
     #[cfg(feature = "pcre2")]
     Pcre2(grep_pcre2::RegexMatcher),
 }
@@ -66,7 +66,7 @@ impl Matcher for PatternMatcher {
     fn find_at(&self, haystack: &[u8], at: usize) -> Result<Option<Match>, Self::Error> {
         match &self.compiled {
             Compiled::Regex(regex) => regex.find_at(haystack, at).or(Err(INFALLIBLE)),
-            Compiled::List(list) => Ok(list.find_at(haystack, at)),
+            Compiled::StringList(list) => Ok(list.find_at(haystack, at)),
             #[cfg(feature = "pcre2")]
             Compiled::Pcre2(regex) => regex.find_at(haystack, at).map_err(|cause| self.fail(cause)),
         }
@@ -91,7 +91,7 @@ impl Matcher for PatternMatcher {
     fn new_captures(&self) -> Result<Groups, Self::Error> {
         Ok(match &self.compiled {
             Compiled::Regex(regex) => Groups { of_regex: regex.new_captures().ok(), ..Groups::default() },
-            Compiled::List(_) => Groups::default(),
+            Compiled::StringList(_) => Groups::default(),
             #[cfg(feature = "pcre2")]
             Compiled::Pcre2(regex) => Groups { of_pcre2: regex.new_captures().ok(), ..Groups::default() },
         })
@@ -120,7 +120,7 @@ impl Matcher for PatternMatcher {
     fn capture_index(&self, name: &str) -> Option<usize> {
         match &self.compiled {
             Compiled::Regex(regex) => regex.capture_index(name),
-            Compiled::List(_) => None,
+            Compiled::StringList(_) => None,
             #[cfg(feature = "pcre2")]
             Compiled::Pcre2(regex) => regex.capture_index(name),
         }
@@ -135,7 +135,7 @@ impl Matcher for PatternMatcher {
     fn line_terminator(&self) -> Option<LineTerminator> {
         match &self.compiled {
             Compiled::Regex(regex) => regex.line_terminator(),
-            Compiled::List(list) => Some(list.line_end),
+            Compiled::StringList(list) => Some(list.line_end),
             #[cfg(feature = "pcre2")]
             Compiled::Pcre2(_) => None,
         }

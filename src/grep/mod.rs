@@ -29,11 +29,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-// `query` compiles the patterns, through `syntax`, `list` or `pcre`, into a `matcher`. `literals` and `plan`
-// decide where to look. `examine` finds the selected lines of one text, which `findings` keeps for every
-// document that has that text. `lookahead` has a `batch` of those examined ahead of need. `search` visits the
-// documents: `walk` puts together the lines of most, and `stream` reads the others whole. `sketch` shows the
-// lines of a walk to ripgrep's printers.
+// How a search goes, by module:
+//
+//   query ──► literals ──► plan ──► queue ──► search ─┬─► walk ◄── findings ◄── batch ◄── examine
+//   a matcher, through     which texts,  documents    │   most documents, from the selected lines of
+//   syntax, list or pcre   and where     in order     │   their texts; `lookahead` keeps threads ahead
+//                                                     └─► stream   those to decode, and binary ones
+//
+// `context` and `window` add the lines around a selected one, and `sketch` shows a walk to ripgrep's printers.
+//
+//   text        A distinct piece of a document. It is examined once for all the documents that have it.
+//   row         The pieces of one document.
+//   selected    A line that matches, or with `invert` one that does not. The `selector` decides.
+//   cover       Literals of which every match holds one.
+//   lead        Where in a text the cover allows a selected line: nowhere, at some offsets, or anywhere.
+//   feeds       A count of line feeds. A line's number is the feeds before it, plus one.
+//   route       How a document is searched: by a walk, or streamed.
 mod batch;
 mod context;
 mod decoding;
@@ -61,7 +72,7 @@ mod window;
 pub use line::{Ending, Line};
 pub use matcher::{Groups, PatternMatcher};
 #[cfg(test)]
-pub(crate) use options::Tuning;
+pub(crate) use options::WorkSizes;
 pub use options::{Engine, Options};
 pub use query::Query;
 pub use search::Search;

@@ -46,12 +46,12 @@ pub struct Options {
     pub(super) cache_bytes: Option<usize>,
     pub(super) omits_line_numbers: bool,
     pub(super) omits_offsets: bool,
-    pub(crate) tuning: Tuning,
+    pub(crate) tuning: WorkSizes,
 }
 
 /// Choices that change only the time and memory of a search. Tests vary them to reach every path.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Tuning {
+pub(crate) struct WorkSizes {
     pub thresholds: Thresholds,
     /// Reading the line at one occurrence costs as much as examining so many bytes of a text.
     pub bytes_per_hit: usize,
@@ -63,9 +63,9 @@ pub(crate) struct Tuning {
     pub listed_strings: usize,
 }
 
-impl Default for Tuning {
-    fn default() -> Tuning {
-        Tuning {
+impl Default for WorkSizes {
+    fn default() -> WorkSizes {
+        WorkSizes {
             thresholds: Thresholds::default(),
             bytes_per_hit: 1 << 10,
             bytes_per_thread: 256 << 10,

@@ -34,21 +34,21 @@ pub(super) fn outline(patterns: &[String], options: &Options) -> Option<Hir> {
         let escaped = options.fixed_strings.then(|| regex_syntax::escape(pattern));
         let rest = escaped.as_ref().unwrap_or(pattern).chars();
         let ignore_case = options.ignore_case || options.smart_case;
-        let mut parser = Parser { rest, ignore_case, is_bytewise: options.ascii_only };
+        let mut parser = PcreReader { rest, ignore_case, is_bytewise: options.ascii_only };
         let regex = parser.alternatives(0)?;
         ParserBuilder::new().utf8(false).build().parse(&regex).ok()
     };
     patterns.iter().map(outline_one).collect::<Option<_>>().map(Hir::alternation)
 }
 
-struct Parser<'a> {
+struct PcreReader<'a> {
     rest: Chars<'a>,
     /// Once set it stays so, which can only add spellings.
     ignore_case: bool,
     is_bytewise: bool,
 }
 
-impl<'a> Parser<'a> {
+impl<'a> PcreReader<'a> {
     fn eat(&mut self, prefix: &str) -> bool {
         self.rest.as_str().strip_prefix(prefix).map(|rest| self.rest = rest.chars()).is_some()
     }

@@ -14,14 +14,14 @@ use crate::threads::or_all_cores;
 
 const LITERALS_SHOWN: usize = 20;
 
-pub(super) struct Plan {
+pub(super) struct SearchPlan {
     cover: Option<Cover>,
     pub lines: LineSearch,
     is_by_line: bool,
 }
 
-impl Plan {
-    pub fn new(index: &Index, query: &Query) -> Result<Plan> {
+impl SearchPlan {
+    pub fn new(index: &Index, query: &Query) -> Result<SearchPlan> {
         let (texts, options) = (index.texts(), &query.options);
         let probes = texts.probes()?;
         let outline = if options.invert { None } else { query.outline(probes)? };
@@ -31,7 +31,7 @@ impl Plan {
             true => LineSearch::new(texts, cover.as_ref(), &query.selector, thresholds, threads)?,
             false => LineSearch::new(texts, cover.as_ref(), &NoLines, thresholds, threads)?,
         };
-        Ok(Plan { lines, cover, is_by_line: query.is_by_line })
+        Ok(SearchPlan { lines, cover, is_by_line: query.is_by_line })
     }
 
     /// The documents that may have a selected line, in order, or `None` if any may.

@@ -7,7 +7,7 @@ use grep_matcher::Matcher;
 use regex_syntax::hir::Hir;
 
 use super::decoding::Decoding;
-use super::list::List;
+use super::list::StringList;
 use super::matcher::Compiled;
 use super::selector::Selector;
 use super::syntax::{self, malformed};
@@ -18,7 +18,7 @@ use crate::error::Result;
 /// What the planner can know of the patterns.
 enum Outline {
     Tree(Hir),
-    /// They are a [`List`], whose tree is made only if the planner can afford to read it.
+    /// They are a [`StringList`], whose tree is made only if the planner can afford to read it.
     Listed,
     /// They are PCRE2's. Every match comes with one of this regex, if there is one.
     #[cfg(feature = "pcre2")]
@@ -110,10 +110,10 @@ impl Query {
 }
 
 fn by_default_engine(patterns: &[String], options: &Options) -> Result<(Compiled, Outline)> {
-    if List::suits(patterns, options) {
+    if StringList::suits(patterns, options) {
         let is_lower_case = || !patterns.iter().any(|pattern| pattern.contains(char::is_uppercase));
-        let list = List::new(patterns, options.ignore_case || options.smart_case && is_lower_case(), options);
-        return Ok((Compiled::List(list.map_err(malformed)?.into()), Outline::Listed));
+        let list = StringList::new(patterns, options.ignore_case || options.smart_case && is_lower_case(), options);
+        return Ok((Compiled::StringList(list.map_err(malformed)?.into()), Outline::Listed));
     }
     let (hir, ignore_case) = syntax::parse(patterns, options)?;
     Ok((syntax::compile(patterns, &hir, ignore_case, options)?, Outline::Tree(hir)))

@@ -10,7 +10,7 @@ use crate::index::Index;
 
 pub(super) type Filter = Box<dyn FnMut(&Entry) -> bool + Send>;
 
-pub(super) struct Queue {
+pub(super) struct DocumentQueue {
     index: Index,
     candidates: Box<dyn Iterator<Item = u32> + Send>,
     pub filter: Option<Filter>,
@@ -20,9 +20,9 @@ pub(super) struct Queue {
     pub is_ascending: bool,
 }
 
-impl Queue {
+impl DocumentQueue {
     /// A queue of the documents in `scope`: those of `listed`, which is sorted, or else all.
-    pub fn new(index: &Index, listed: Option<Arc<[u32]>>, scope: Range<u32>) -> Queue {
+    pub fn new(index: &Index, listed: Option<Arc<[u32]>>, scope: Range<u32>) -> DocumentQueue {
         let candidates: Box<dyn Iterator<Item = u32> + Send> = match listed {
             Some(listed) => {
                 let place = |end| listed.partition_point(|&document| document < end);
@@ -31,7 +31,7 @@ impl Queue {
             None => Box::new(scope),
         };
         let (index, ahead, cursor) = (index.clone(), VecDeque::new(), Cursor::default());
-        Queue { index, candidates, filter: None, ahead, cursor, is_ascending: true }
+        DocumentQueue { index, candidates, filter: None, ahead, cursor, is_ascending: true }
     }
 
     /// Puts the remaining documents in order of `key`. Equal ones keep their order.

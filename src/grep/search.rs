@@ -10,13 +10,13 @@ use std::sync::Arc;
 use grep_searcher::{Searcher, Sink};
 
 use super::decoding::Decoding;
-use super::examine::Shared;
+use super::examine::SearchContext;
 use super::findings::Findings;
 use super::line::Take;
-use super::lookahead::{Lookahead, Route, route};
-use super::plan::Plan;
-use super::queue::Queue;
-use super::stream::{AnySink, Source, Streams, searcher_for};
+use super::lookahead::{Forerunner, Route, route};
+use super::plan::SearchPlan;
+use super::queue::DocumentQueue;
+use super::stream::{AnySink, DocumentStream, Streams, searcher_for};
 use super::walk::Readers;
 use super::{Ending, Line, PatternMatcher, Query, sketch};
 use crate::catalog::name::{self, compare_names};
@@ -31,7 +31,7 @@ const SKETCHED_CONTEXT: usize = 1 << 10;
 /// A [`Query`] running on an index. It works as results are asked for, in bounded memory apart from
 /// the longest line. See the [module](super) for an example.
 pub struct Search {
-    shared: Arc<Shared>,
+    shared: Arc<SearchContext>,
     /// The documents that may have a selected line, in order, unless any may.
     candidates: Option<Arc<[u32]>>,
     /// The documents that the search is limited to.
@@ -45,7 +45,7 @@ pub struct Search {
     /// For each text, whether a document of it alone is known to have a selected line, or known to have none.
     has_lines: [Vec<bool>; 2],
     /// How the streamed documents without a selected line ended, by their rows of texts.
-    fruitless: HashMap<Vec<u32>, Ending>,
+    without_lines: HashMap<Vec<u32>, Ending>,
     visited: Vec<u32>,
     /// The documents that were passed over and turned out binary, but for copies of one text.
     binary: Vec<u32>,
@@ -56,20 +56,20 @@ impl Search {
     pub fn new(index: &Index, query: &Query) -> Result<Search> {
         let mut query = if index.is_fasta() { query.ignoring_case()? } else { query.clone() };
         query.selector.matcher = query.selector.matcher.afresh();
-        let plan = Plan::new(index, &query)?;
+        let plan = SearchPlan::new(index, &query)?;
         let candidates = match query.options.max_count {
             Some(0) => Some(Vec::new()),
             _ if query.options.every_document => None,
             _ => plan.documents(index, &query)?,
         };
-        let shared = Arc::new(Shared { index: index.clone(), query, plan: plan.into() });
+        let shared = Arc::new(SearchContext { index: index.clone(), query, plan: plan.into() });
         Ok(Search::start(shared, candidates.map(Arc::from), 0..index.pieces().document_count()))
     }
 
-    fn start(shared: Arc<Shared>, candidates: Option<Arc<[u32]>>, scope: Range<u32>) -> Search {
+    fn start(shared: Arc<SearchContext>, candidates: Option<Arc<[u32]>>, scope: Range<u32>) -> Search {
         let (index, texts) = (&shared.index, shared.index.pieces().text_count());
-        let queue = Queue::new(index, candidates.clone(), scope.clone());
-        let ahead = Lookahead { shared: Arc::clone(&shared), queue, findings: Findings::new(texts) };
+        let queue = DocumentQueue::new(index, candidates.clone(), scope.clone());
+        let ahead = Forerunner { shared: Arc::clone(&shared), queue, findings: Findings::new(texts) };
         Search {
             readers: Readers { ahead, reader: index.reader(), scratch: Scratch::default() },
             shared,
@@ -80,7 +80,7 @@ impl Search {
             can_sketch: None,
             current: None,
             has_lines: [(); 2].map(|()| vec![false; texts as usize]),
-            fruitless: HashMap::new(),
+            without_lines: HashMap::new(),
             visited: Vec::new(),
             binary: Vec::new(),
         }
@@ -138,7 +138,7 @@ impl Search {
     /// How many documents could hide a match, because the patterns are not ASCII, those documents
     /// are text but not UTF-8, and no encoding was chosen.
     pub fn undecoded_documents(&self) -> u64 {
-        let Shared { index, query, .. } = &*self.shared;
+        let SearchContext { index, query, .. } = &*self.shared;
         if query.decoding == Decoding::ByMark && query.needs_utf8() { index.pieces().legacy_documents() } else { 0 }
     }
 
@@ -197,7 +197,7 @@ impl Search {
 
     fn report_to(&mut self, document: u32, sink: AnySink) -> Result<()> {
         let can_sketch = self.can_sketch();
-        let Shared { index, query, .. } = &*self.shared;
+        let SearchContext { index, query, .. } = &*self.shared;
         let (pieces, row) = (index.pieces(), index.pieces().of_document(document)?);
         let route = route(&self.shared, row.clone())?;
         let mut is_sketched = can_sketch && route == Route::Indexed;
@@ -208,7 +208,7 @@ impl Search {
             let searcher = self.for_sketches.get_or_insert_with(|| searcher_for(query).build());
             sketch::report(&self.shared, &mut self.readers, document, searcher, sink)?;
         } else {
-            let source = Source::new(&mut self.readers.reader, document, route == Route::Binary)?;
+            let source = DocumentStream::new(&mut self.readers.reader, document, route == Route::Binary)?;
             self.streams.report(query, source, sink)?;
         }
         query.selector.matcher.check()
@@ -233,38 +233,53 @@ impl Search {
         Ok(self.shared.query.is_by_line && route(&self.shared, row)? == Route::Indexed)
     }
 
+    /// Passes the lines of a document to `take`, by the route that suits it.
     fn run(&mut self, document: u32, take: &mut Take) -> Result<Ending> {
-        let Shared { index, query, .. } = &*self.shared;
-        let (pieces, row) = (index.pieces(), index.pieces().of_document(document)?);
-        let route = route(&self.shared, row.clone())?;
-        if route == Route::Indexed && query.is_by_line {
-            let mut walk = self.readers.walk(&self.shared, document, take)?;
-            loop {
-                crate::stop::check()?;
-                if let Some(ending) = walk.step()? {
-                    return query.selector.matcher.check().map(|()| ending);
-                }
+        let row = self.shared.index.pieces().of_document(document)?;
+        match route(&self.shared, row.clone())? {
+            Route::Indexed if self.shared.query.is_by_line => self.walk(document, take),
+            Route::Binary if let Some(nul) = self.early_nul(row.start)? => {
+                Ok(Ending { searched: 0, binary_offset: Some(nul.into()) })
+            }
+            route => self.stream(document, route == Route::Binary, take),
+        }
+    }
+
+    fn walk(&mut self, document: u32, take: &mut Take) -> Result<Ending> {
+        let mut walk = self.readers.walk(&self.shared, document, take)?;
+        loop {
+            crate::stop::check()?;
+            if let Some(ending) = walk.step()? {
+                return self.shared.query.selector.matcher.check().map(|()| ending);
             }
         }
-        if route == Route::Binary
-            && self.stops_at_first_nul()
-            && query.is_binary(pieces.text(pieces.text_of(row.start)?)?)
-            && let Some(nul) = self.readers.ahead.found(row.start..row.start + 1)?.early_nul
-        {
-            return Ok(Ending { searched: 0, binary_offset: Some(nul.into()) });
+    }
+
+    /// The NUL byte at which a document that starts with `piece` is given up before any line is searched.
+    fn early_nul(&mut self, piece: u32) -> Result<Option<u32>> {
+        let pieces = self.shared.index.pieces();
+        if !self.stops_at_first_nul() || !self.shared.query.is_binary(pieces.text(pieces.text_of(piece)?)?) {
+            return Ok(None);
         }
+        Ok(self.readers.ahead.found(piece..piece + 1)?.early_nul)
+    }
+
+    /// Reads a document whole, unless an equal one has had no line.
+    fn stream(&mut self, document: u32, is_binary: bool, take: &mut Take) -> Result<Ending> {
+        let SearchContext { index, query, .. } = &*self.shared;
+        let (pieces, row) = (index.pieces(), index.pieces().of_document(document)?);
         let texts = row.map(|piece| pieces.text_of(piece)).collect::<Result<Vec<u32>>>()?;
-        if let Some(ending) = self.fruitless.get(&texts) {
+        if let Some(ending) = self.without_lines.get(&texts) {
             return Ok(*ending);
         }
-        let (source, mut is_fruitless) =
-            (Source::new(&mut self.readers.reader, document, route == Route::Binary)?, true);
+        let (source, mut is_without_lines) =
+            (DocumentStream::new(&mut self.readers.reader, document, is_binary)?, true);
         let ending = self.streams.lines(query, source, &mut |line| {
-            is_fruitless = false;
+            is_without_lines = false;
             take(line)
         })?;
-        if is_fruitless {
-            self.fruitless.insert(texts, ending);
+        if is_without_lines {
+            self.without_lines.insert(texts, ending);
         }
         Ok(ending)
     }

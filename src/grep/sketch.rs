@@ -19,7 +19,7 @@ use std::ops::ControlFlow;
 use grep_matcher::{LineMatchKind, LineTerminator, Match, Matcher, NoCaptures};
 use grep_searcher::Searcher;
 
-use super::examine::Shared;
+use super::examine::SearchContext;
 use super::stream::{AnySink, failure};
 use super::walk::{Readers, searched_range};
 use super::{Line, Query};
@@ -30,7 +30,7 @@ const BLANK_BYTES: u64 = 4 << 10;
 
 /// So many blank lines of so many bytes in all, and then so many real bytes.
 #[derive(Default)]
-struct Part {
+struct SketchPart {
     lines: u64,
     blank: u64,
     real: usize,
@@ -39,7 +39,7 @@ struct Part {
 /// What the walk has reported and the searcher has not yet read.
 #[derive(Default)]
 struct Pending {
-    parts: VecDeque<Part>,
+    parts: VecDeque<SketchPart>,
     real: VecDeque<u8>,
     /// The end and the number of the last line added.
     last: (u64, u64),
@@ -54,7 +54,7 @@ impl Pending {
         // If nothing is counted, one blank line is enough to show a gap.
         let lines = if options.omits_line_numbers && options.omits_offsets { skipped.min(1) } else { skipped };
         let blank = if options.omits_offsets { lines } else { line.offset.saturating_sub(self.last.0).max(lines) };
-        self.parts.push_back(Part { lines, blank, real: line.bytes.len() });
+        self.parts.push_back(SketchPart { lines, blank, real: line.bytes.len() });
         self.real.extend(line.bytes);
         self.last = (line.offset + line.bytes.len() as u64, line.number);
     }
@@ -147,7 +147,7 @@ impl Matcher for PastBlanks<'_> {
 
 /// Has `searcher` search a sketch of `document` for `sink`.
 pub(super) fn report(
-    shared: &Shared,
+    shared: &SearchContext,
     readers: &mut Readers,
     document: u32,
     searcher: &mut Searcher,
@@ -164,7 +164,7 @@ pub(super) fn report(
         if is_complete && !query.options.omits_offsets {
             let mut pending = pending.borrow_mut();
             let blank = (range.end - range.start).saturating_sub(pending.last.0);
-            pending.parts.push_back(Part { lines: blank.div_ceil(BLANK_BYTES), blank, real: 0 });
+            pending.parts.push_back(SketchPart { lines: blank.div_ceil(BLANK_BYTES), blank, real: 0 });
         }
         Ok(is_complete)
     };

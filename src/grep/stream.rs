@@ -47,17 +47,17 @@ pub(super) struct Streams {
 }
 
 impl Streams {
-    pub fn lines(&mut self, query: &Query, source: Source, take: &mut Take) -> Result<Ending> {
-        let mut lines = Lines { query, take, selected: 0, after_left: 0, ending: None };
+    pub fn lines(&mut self, query: &Query, source: DocumentStream, take: &mut Take) -> Result<Ending> {
+        let mut lines = LineSink { query, take, selected: 0, after_left: 0, ending: None };
         let searched = self.search(query, source, Box::new(&mut lines), false);
         lines.ending.ok_or_else(|| searched.err().unwrap_or_else(too_long))
     }
 
-    pub fn report(&mut self, query: &Query, source: Source, sink: AnySink) -> Result<()> {
+    pub fn report(&mut self, query: &Query, source: DocumentStream, sink: AnySink) -> Result<()> {
         self.search(query, source, sink, true)
     }
 
-    fn search(&mut self, query: &Query, mut source: Source, sink: AnySink, is_report: bool) -> Result<()> {
+    fn search(&mut self, query: &Query, mut source: DocumentStream, sink: AnySink, is_report: bool) -> Result<()> {
         let searcher = if is_report { &mut self.for_sinks } else { &mut self.for_lines }.get_or_insert_with(|| {
             let mut builder = searcher_for(query);
             if !is_report {
@@ -86,7 +86,7 @@ impl Streams {
 }
 
 /// Fills each buffer as a file would, since where the reads end decides what is seen before a NUL byte.
-pub(super) struct Source<'a> {
+pub(super) struct DocumentStream<'a> {
     reader: &'a mut Reader,
     document: u32,
     is_binary: bool,
@@ -95,14 +95,14 @@ pub(super) struct Source<'a> {
     error: Option<Error>,
 }
 
-impl Source<'_> {
-    pub fn new(reader: &mut Reader, document: u32, is_binary: bool) -> Result<Source<'_>> {
+impl DocumentStream<'_> {
+    pub fn new(reader: &mut Reader, document: u32, is_binary: bool) -> Result<DocumentStream<'_>> {
         let len = reader.index.pieces().document_len(document)?;
-        Ok(Source { reader, document, is_binary, at: 0, len, error: None })
+        Ok(DocumentStream { reader, document, is_binary, at: 0, len, error: None })
     }
 }
 
-impl Read for Source<'_> {
+impl Read for DocumentStream<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let (end, mut filled) = (self.len.min(self.at + buffer.len() as u64), 0);
         if end == self.at {
@@ -118,7 +118,7 @@ impl Read for Source<'_> {
     }
 }
 
-struct Lines<'a, 'b> {
+struct LineSink<'a, 'b> {
     query: &'a Query,
     take: &'a mut Take<'b>,
     selected: u64,
@@ -126,7 +126,7 @@ struct Lines<'a, 'b> {
     ending: Option<Ending>,
 }
 
-impl Lines<'_, '_> {
+impl LineSink<'_, '_> {
     /// An inverting searcher runs past its own limit on matches, and past a request to stop. So the limit
     /// of a search by lines is kept here, and the search is stopped with an error.
     fn report(&mut self, bytes: &[u8], number: Option<u64>, offset: u64, is_context: bool) -> io::Result<bool> {
@@ -147,7 +147,7 @@ impl Lines<'_, '_> {
     }
 }
 
-impl Sink for Lines<'_, '_> {
+impl Sink for LineSink<'_, '_> {
     type Error = io::Error;
 
     fn matched(&mut self, _: &Searcher, line: &SinkMatch) -> io::Result<bool> {

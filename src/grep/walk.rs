@@ -8,10 +8,10 @@ use std::ops::Range;
 use super::Ending;
 use super::context::Reporter;
 use super::decoding::Decoding;
-use super::examine::Shared;
+use super::examine::SearchContext;
 use super::line::Take;
-use super::lookahead::Lookahead;
-use super::window::Window;
+use super::lookahead::Forerunner;
+use super::window::LineReader;
 use crate::catalog::Text;
 use crate::error::Result;
 use crate::index::Reader;
@@ -20,7 +20,7 @@ use crate::layout::{LastLine, Lead, Scratch, Select};
 const UTF8_MARK_BYTES: u64 = 3;
 
 /// The bytes of a document that are searched, which are all but a UTF-8 byte-order mark.
-pub(super) fn searched_range(shared: &Shared, document: u32) -> Result<Range<u64>> {
+pub(super) fn searched_range(shared: &SearchContext, document: u32) -> Result<Range<u64>> {
     let pieces = shared.index.pieces();
     let len = pieces.document_len(document)?;
     let has_mark = len >= UTF8_MARK_BYTES
@@ -31,14 +31,14 @@ pub(super) fn searched_range(shared: &Shared, document: u32) -> Result<Range<u64
 
 /// What a walk reads with.
 pub(super) struct Readers {
-    pub ahead: Lookahead,
+    pub ahead: Forerunner,
     pub reader: Reader,
     pub scratch: Scratch,
 }
 
-pub(super) struct Walk<'a, 'b, R> {
-    shared: &'a Shared,
-    ahead: &'a mut Lookahead,
+pub(super) struct DocumentWalk<'a, 'b, R> {
+    shared: &'a SearchContext,
+    ahead: &'a mut Forerunner,
     scratch: &'a mut Scratch,
     reporter: Reporter<'a, 'b, R>,
     /// The pieces still to come, where the first of them starts, and the line feeds before it.
@@ -60,24 +60,24 @@ impl Readers {
     /// A walk that passes the lines of `document` to `take`.
     pub fn walk<'a, 'b>(
         &'a mut self,
-        shared: &'a Shared,
+        shared: &'a SearchContext,
         document: u32,
         take: &'a mut Take<'b>,
-    ) -> Result<Walk<'a, 'b, impl ReadRange + use<'a>>> {
+    ) -> Result<DocumentWalk<'a, 'b, impl ReadRange + use<'a>>> {
         let Readers { ahead, reader, scratch } = self;
         let (bounds, row) = (searched_range(shared, document)?, shared.index.pieces().of_document(document)?);
-        let window = Window::new(bounds.clone(), move |range, out: &mut Vec<u8>| {
+        let window = LineReader::new(bounds.clone(), move |range, out: &mut Vec<u8>| {
             reader.for_each_part(document, range, |part| {
                 out.extend_from_slice(part);
                 Ok(())
             })
         });
         let (reporter, done) = (Reporter::new(&shared.query, window, take), bounds.start);
-        Ok(Walk { shared, ahead, scratch, reporter, row, start: 0, feeds: 0, is_cut: done > 0, done })
+        Ok(DocumentWalk { shared, ahead, scratch, reporter, row, start: 0, feeds: 0, is_cut: done > 0, done })
     }
 }
 
-impl<R: ReadRange> Walk<'_, '_, R> {
+impl<R: ReadRange> DocumentWalk<'_, '_, R> {
     /// Reports the lines of the next piece, or else those that are left and then gives the ending.
     pub fn step(&mut self) -> Result<Option<Ending>> {
         let Some(piece) = self.row.next().filter(|_| !self.reporter.is_done) else {

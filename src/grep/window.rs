@@ -18,16 +18,16 @@ pub(super) fn too_long() -> Error {
 }
 
 /// The part of some bytes that was read last. `read` appends any range of them to a vector.
-pub(super) struct Window<R> {
+pub(super) struct LineReader<R> {
     read: R,
     bounds: Range<u64>,
     start: u64,
     bytes: Vec<u8>,
 }
 
-impl<R: FnMut(Range<u64>, &mut Vec<u8>) -> Result<()>> Window<R> {
-    pub fn new(bounds: Range<u64>, read: R) -> Window<R> {
-        Window { read, start: bounds.start, bounds, bytes: Vec::new() }
+impl<R: FnMut(Range<u64>, &mut Vec<u8>) -> Result<()>> LineReader<R> {
+    pub fn new(bounds: Range<u64>, read: R) -> LineReader<R> {
+        LineReader { read, start: bounds.start, bounds, bytes: Vec::new() }
     }
 
     pub fn bounds(&self) -> Range<u64> {

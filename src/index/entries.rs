@@ -2,13 +2,12 @@
 
 use std::iter::FusedIterator;
 use std::ops::Range;
-use std::sync::PoisonError;
 
 use super::Index;
 use crate::catalog::name::{self, compare_names};
 use crate::catalog::{Cursor, Entry, EntryList, Notes};
 use crate::container::Kind;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 impl Index {
     pub(crate) fn document_list(&self) -> Result<&EntryList> {
@@ -34,41 +33,7 @@ impl Index {
         entry.document().unwrap_or(self.document_count() + entry.number)
     }
 
-    /// The name and metadata of a document. Neighbouring documents are the quickest to ask for.
-    pub fn document(&self, document: u64) -> Result<Entry> {
-        self.known(document)?;
-        let mut cursor = self.parts.document_cursor.lock().unwrap_or_else(PoisonError::into_inner);
-        self.document_list()?.get(document, &mut cursor).cloned()
-    }
-
-    /// The number of the document with this name. A leading `/`, `./` or `../` is ignored, as it
-    /// is when a document is added.
-    pub fn find(&self, name: impl AsRef<[u8]>) -> Result<u64> {
-        let found = self.document_list()?.find(&name::clean(name.as_ref()), &mut Cursor::default())?;
-        found.map(|entry| entry.number).ok_or_else(|| Error::unknown_name(name.as_ref()))
-    }
-
-    /// The entry of any kind with this name, if there is one. The name is read as [`find`](Index::find) reads it.
-    pub fn entry(&self, name: impl AsRef<[u8]>) -> Result<Option<Entry>> {
-        let name = name::clean(name.as_ref());
-        match self.document_list()?.find(&name, &mut Cursor::default())? {
-            None => self.other_list()?.find(&name, &mut Cursor::default()),
-            document => Ok(document),
-        }
-    }
-
-    /// The documents, in order.
-    pub fn documents(&self) -> Result<Entries<'_>> {
-        Ok(Entries::of(&[self.document_list()?]))
-    }
-
-    /// The documents, directories and links, in the order of their names.
-    pub fn entries(&self) -> Result<Entries<'_>> {
-        Ok(Entries::of(&[self.document_list()?, self.other_list()?]))
-    }
-
-    /// The entry with this name and all that lie under it, in order. There may be none.
-    pub fn entries_under(&self, name: impl AsRef<[u8]>) -> Result<Entries<'_>> {
+    pub(crate) fn listing_under(&self, name: impl AsRef<[u8]>) -> Result<Entries<'_>> {
         let top = name::clean(name.as_ref());
         let mut entries = self.entries()?;
         for Listing { list, numbers, cursor } in &mut entries.lists {

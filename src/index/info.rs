@@ -52,8 +52,7 @@ pub struct SectionSize {
 }
 
 impl Index {
-    /// Measures the index, without reading more than the ends of its sections.
-    pub fn info(&self) -> Result<Info> {
+    pub(crate) fn measure(&self) -> Result<Info> {
         let mut sections: Vec<SectionSize> = Vec::new();
         for row in self.container().rows() {
             let name = Kind::from_number(row.kind).map_or("unknown", Kind::name);
@@ -81,11 +80,5 @@ impl Index {
             utf16_documents: self.utf16_documents()?,
             sections,
         })
-    }
-
-    /// How many documents start with a UTF-16 byte-order mark. [`count`](Index::count) and
-    /// [`locate`](Index::locate) compare bytes, so a UTF-8 pattern finds nothing in those.
-    pub fn utf16_documents(&self) -> Result<u64> {
-        Ok(self.uses()?.utf16_documents.len().into())
     }
 }

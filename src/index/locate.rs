@@ -1,4 +1,15 @@
-//! Counting, and listing occurrences in the order that is quickest.
+//! Lists occurrences in the order that is quickest.
+//!
+//! A layout finds *hits*: offsets in distinct texts. Each stands for one occurrence in every piece that has its text.
+//!
+//! ```text
+//!   hit (text 4, offset 10) ──► uses of text 4 ──► piece 2:  document 1, from 0      ──► (1, 10)
+//!                                             └──► piece 9:  document 6, from 2^20   ──► (6, 2^20 + 10)
+//! ```
+//!
+//! That is three reads of arrays for each occurrence. Hits tend to come in the same few texts, so the first use of
+//! each recent text is remembered, and most then need none. A pattern longer than an overlap can also run from one
+//! piece into the next, where no text holds it. Those occurrences come last, from the [seams](super::seams).
 
 use std::iter::FusedIterator;
 use std::ops::Range;
@@ -24,54 +35,20 @@ pub struct Occurrence {
 }
 
 impl Index {
-    /// The number of occurrences of `pattern`, overlapping ones included. They are not listed. In the
-    /// full layout a frequent pattern costs little more than a rare one, and in the compact layout
-    /// the cost is that of the blocks which may hold it.
-    pub fn count(&self, pattern: impl AsRef<[u8]>) -> Result<u64> {
-        let pattern = self.pattern(pattern.as_ref())?;
-        self.with_seams(&pattern, self.texts().count(&pattern, self.threads)?)
-    }
-
-    /// The [`count`](Index::count) of each pattern, in order. A compact index is read once for each 65,536.
-    pub fn count_each(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Vec<u64>> {
-        let (mut patterns, mut totals) = (patterns.into_iter().peekable(), Vec::new());
-        while patterns.peek().is_some() {
-            let batch = patterns.by_ref().take(COUNTED_TOGETHER).map(|pattern| self.pattern(pattern.as_ref()));
-            let batch = batch.collect::<Result<Vec<_>>>()?;
-            for (pattern, count) in batch.iter().zip(self.texts().count_each(&batch, self.threads)?) {
-                totals.push(self.with_seams(pattern, count)?);
-            }
-        }
-        Ok(totals)
-    }
-
     /// `count`, and the occurrences that run past an overlap.
-    fn with_seams(&self, pattern: &Pattern, count: u64) -> Result<u64> {
+    pub(super) fn with_seams(&self, pattern: &Pattern, count: u64) -> Result<u64> {
         Ok(count.saturating_add(Seams::new(self, pattern.bytes())?.map_or(Ok(0), Seams::count)?))
     }
 
-    /// The occurrences of `pattern`, in no particular order. They are found as they are asked for.
-    ///
-    /// ```
-    /// # let directory = tempfile::tempdir()?;
-    /// # let path = directory.path().join("notes.ldx");
-    /// # let mut builder = lyndex::Builder::create(&path, lyndex::BuildOptions::default())?;
-    /// # builder.add_bytes("monday.txt", "banana bread")?;
-    /// # builder.finish()?;
-    /// # let index = lyndex::Index::open(&path)?;
-    /// let first = index.locate("bread")?.next().expect("there is one")?;
-    /// assert_eq!(index.document(first.document)?.name(), b"monday.txt");
-    /// assert_eq!(first.offset, 7);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn locate(&self, pattern: impl AsRef<[u8]>) -> Result<Occurrences<'_>> {
+    pub(crate) fn occurrences(&self, pattern: impl AsRef<[u8]>) -> Result<Occurrences<'_>> {
         let pattern = self.pattern(pattern.as_ref())?;
         Ok(Occurrences {
             index: self,
             uses: self.uses()?,
             seams: Seams::new(self, pattern.bytes())?.map(Box::new),
             hits: Some(self.texts().hits(pattern, self.threads)),
-            current: (0..0, 0),
+            other_uses: 0..0,
+            offset: 0,
             next_seam: 0,
             recent: vec![None],
             ready: Vec::with_capacity(32),
@@ -124,7 +101,8 @@ pub struct Occurrences<'a> {
     /// One cell, until there are enough hits to pay for more.
     recent: Vec<Option<Recent>>,
     /// What is left of the uses of the last hit's text, and the hit's offset.
-    current: (Range<u32>, u32),
+    other_uses: Range<u32>,
+    offset: u32,
     seams: Option<Box<Seams<'a>>>,
     next_seam: usize,
     ready: Vec<Occurrence>,
@@ -134,44 +112,63 @@ impl Occurrences<'_> {
     /// Finds some more occurrences, unless there are none.
     #[inline(always)]
     fn find_more(&mut self) -> Result<()> {
-        let (index, uses) = (self.index, self.uses);
-        while let Some(hits) = &mut self.hits {
-            if self.ready.len() >= AHEAD {
-                return Ok(());
-            } else if let Some(text_use) = self.current.0.next() {
-                self.ready.push(index.occurrence(uses, uses.piece(text_use)?, self.current.1)?);
+        self.find_in_texts()?;
+        if self.hits.is_none() { self.find_at_seams() } else { Ok(()) }
+    }
+
+    /// Fills `ready` from the hits at hand, and asks the layout for more only if that gives nothing.
+    #[inline(always)]
+    fn find_in_texts(&mut self) -> Result<()> {
+        while let Some(hits) = &mut self.hits
+            && self.ready.len() < AHEAD
+        {
+            if let Some(text_use) = self.other_uses.next() {
+                self.ready.push(self.index.occurrence(self.uses, self.uses.piece(text_use)?, self.offset)?);
             } else if !hits.found.is_empty() {
-                self.ready.reserve(hits.found.len().min(AHEAD));
-                if hits.found.len() > REMEMBERED / 4 {
-                    self.recent.resize(REMEMBERED, None);
-                }
-                let mask = self.recent.len() - 1;
-                while let Some(TextHit { text, offset }) = hits.found.pop() {
-                    let recent = match &mut self.recent[text as usize & mask] {
-                        Some(recent) if recent.text == text => recent,
-                        other => other.insert(Recent::new(index, uses, text)?),
-                    };
-                    if offset < recent.len {
-                        self.ready.push(Occurrence { offset: recent.first.offset + u64::from(offset), ..recent.first });
-                        if !recent.others.is_empty() || self.ready.len() >= AHEAD {
-                            self.current = (recent.others.clone(), offset);
-                            break;
-                        }
-                    }
-                }
+                self.take_first_uses()?;
             } else if !self.ready.is_empty() {
-                return Ok(());
+                break;
             } else if !hits.find_more()? {
                 self.hits = None;
             }
         }
+        Ok(())
+    }
+
+    /// Turns each hit at hand into the occurrence in the first use of its text, up to one whose text has other uses.
+    #[inline(always)]
+    fn take_first_uses(&mut self) -> Result<()> {
+        let Some(TextHits { found, .. }) = &mut self.hits else { return Ok(()) };
+        self.ready.reserve(found.len().min(AHEAD));
+        if found.len() > REMEMBERED / 4 {
+            self.recent.resize(REMEMBERED, None);
+        }
+        let mask = self.recent.len() - 1;
+        while let Some(TextHit { text, offset }) = found.pop() {
+            let recent = match &mut self.recent[text as usize & mask] {
+                Some(recent) if recent.text == text => recent,
+                other => other.insert(Recent::new(self.index, self.uses, text)?),
+            };
+            // A hit in the overlap belongs to the next piece, whose text has it too.
+            if offset < recent.len {
+                self.ready.push(Occurrence { offset: recent.first.offset + u64::from(offset), ..recent.first });
+                if !recent.others.is_empty() || self.ready.len() >= AHEAD {
+                    (self.other_uses, self.offset) = (recent.others.clone(), offset);
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn find_at_seams(&mut self) -> Result<()> {
         while let Some(seams) = &mut self.seams
             && self.ready.is_empty()
             && let Some(&piece) = seams.pieces.get(self.next_seam)
         {
             self.next_seam += 1;
             for offset in seams.offsets(piece)? {
-                self.ready.push(index.occurrence(uses, piece, offset)?);
+                self.ready.push(self.index.occurrence(self.uses, piece, offset)?);
             }
         }
         Ok(())

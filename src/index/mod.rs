@@ -1,6 +1,7 @@
 //! The public [`Index`]: all segments, stored texts and entries of one file, queried as one.
 
 mod ahead;
+mod api;
 mod entries;
 mod info;
 mod locate;
@@ -23,11 +24,10 @@ pub(crate) use settings::{Recipe, Settings};
 pub use sorted::SortedOccurrences;
 
 use crate::catalog::{Cursor, EntryList, Pieces, TextUses};
-use crate::container::{Container, FEATURE_FASTA};
+use crate::container::Container;
 use crate::error::{ErrorKind, Result};
-use crate::layout::{Base, Layout, Shape, Texts};
+use crate::layout::{Base, Shape, Texts};
 use crate::lazy::Lazy;
-use crate::threads::or_all_cores;
 
 /// An open index. It is `Send` and `Sync`, and a clone is a cheap handle to the same mapping.
 ///
@@ -51,14 +51,14 @@ use crate::threads::or_all_cores;
 /// ```
 #[derive(Clone)]
 pub struct Index {
-    parts: Arc<Parts>,
+    parts: Arc<OpenIndex>,
     /// What a scan for this handle may use.
     threads: usize,
 }
 
 /// Each part that reading a document does not need opens on first use, so that damage to it does
 /// not stand in the way of a rescue.
-struct Parts {
+struct OpenIndex {
     texts: Texts,
     documents: Lazy<EntryList>,
     others: Lazy<EntryList>,
@@ -70,30 +70,7 @@ impl Index {
     pub(crate) fn new(container: Container) -> Result<Index> {
         let texts = Texts::open(container)?;
         let (documents, others, document_cursor, samples) = Default::default();
-        Ok(Index { parts: Arc::new(Parts { texts, documents, others, document_cursor, samples }), threads: 1 })
-    }
-
-    /// A handle whose calls may use up to so many threads, or for zero one for each core. Without this,
-    /// counting and locating run on the calling thread. It speeds up [`count_each`](Index::count_each),
-    /// and patterns that many blocks of a [compact](Layout::Compact) index may hold.
-    #[must_use]
-    pub fn with_threads(self, threads: usize) -> Index {
-        Index { threads: or_all_cores(threads), ..self }
-    }
-
-    /// How the file holds its text. It is never [`Layout::Auto`].
-    pub fn layout(&self) -> Layout {
-        self.texts().layout()
-    }
-
-    /// The number of documents.
-    pub fn document_count(&self) -> u64 {
-        self.pieces().document_count().into()
-    }
-
-    /// Whether the documents are FASTA records.
-    pub fn is_fasta(&self) -> bool {
-        self.container().features() & FEATURE_FASTA != 0
+        Ok(Index { parts: Arc::new(OpenIndex { texts, documents, others, document_cursor, samples }), threads: 1 })
     }
 
     /// A caller's document number, checked.

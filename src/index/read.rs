@@ -10,20 +10,10 @@ use crate::escape::shown;
 use crate::layout::Scratch;
 
 /// How much of what it has read a [`Reader`] keeps to copy from.
-const KEPT_BYTES: usize = 32 << 20;
+pub(super) const KEPT_BYTES: usize = 32 << 20;
 
 impl Index {
-    /// The bytes of `document` in `range`, in time that grows with their number and not with the
-    /// document's size. To read much, or many documents, use a [`Reader`].
-    pub fn read(&self, document: u64, range: impl RangeBounds<u64>) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.reader().copy(document, range, &mut bytes)?;
-        Ok(bytes)
-    }
-
-    /// Where the line with this number, from 1, starts in `document`. None if fewer line feeds come before the end.
-    /// It reads about a mebibyte at most, however far into the document that is.
-    pub fn line_start(&self, document: u64, line: u64) -> Result<Option<u64>> {
+    pub(crate) fn find_line(&self, document: u64, line: u64) -> Result<Option<u64>> {
         let (pieces, row) = (self.pieces(), self.pieces().of_document(self.known(document)?)?);
         let Some(mut feeds_to_pass) = line.checked_sub(2) else { return Ok((line == 1).then_some(0)) };
         let scratch = &mut Scratch::default();
@@ -39,11 +29,6 @@ impl Index {
             return Ok(Some(pieces.start(piece)? + feed as u64 + 1));
         }
         Ok(None)
-    }
-
-    /// A reader of this index's documents.
-    pub fn reader(&self) -> Reader {
-        Reader::new(self, KEPT_BYTES)
     }
 
     /// A caller's range of a caller's document, both checked.

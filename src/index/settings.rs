@@ -117,12 +117,6 @@ impl Settings {
 }
 
 impl Index {
-    /// The paths that were indexed, in the order of their names, less those that lie under another. An
-    /// index of format 1 has none on record.
-    pub fn paths(&self) -> Result<Vec<IndexedPath>> {
-        Ok(self.settings()?.paths)
-    }
-
     pub(crate) fn settings(&self) -> Result<Settings> {
         match self.container().version() {
             1 => Ok(Settings::default()),

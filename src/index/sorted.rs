@@ -18,9 +18,9 @@ const MOST_SORTED: u64 = 1 << 21;
 /// Occurrences are sparse if they lie this many bytes apart.
 const SPARSE: u64 = 1 << 10;
 /// After scanning this much in vain, it pays to ask the layout which texts hold an occurrence.
-const FRUITLESS_BYTES: u64 = 8 << 20;
+const BYTES_IN_VAIN: u64 = 8 << 20;
 
-enum Plan {
+enum SortedListing {
     /// The texts and offsets, sorted, and the pieces to visit, last first.
     Sorted {
         hits: Vec<TextHit>,
@@ -29,8 +29,8 @@ enum Plan {
     Scanned {
         next_piece: u32,
         reader: Box<Reader>,
-        is_barren: Vec<bool>,
-        fruitless: u64,
+        is_ruled_out: Vec<bool>,
+        scanned_in_vain: u64,
     },
 }
 
@@ -40,18 +40,15 @@ pub struct SortedOccurrences<'a> {
     pattern: Pattern,
     finder: Finder<'static>,
     seams: Option<Seams<'a>>,
-    plan: Option<Plan>,
+    plan: Option<SortedListing>,
     /// The start of the piece being listed, and what is left of its offsets.
     base: Occurrence,
     offsets: std::vec::IntoIter<u32>,
 }
 
 impl Index {
-    /// The occurrences of `pattern`, by document and then by offset. The first comes quickly and
-    /// memory stays bounded, even with billions of them.
-    pub fn locate_sorted(&self, pattern: impl AsRef<[u8]>) -> Result<SortedOccurrences<'_>> {
-        let most = (self.pieces().distinct_bytes() / SPARSE).clamp(ALWAYS_SORTED, MOST_SORTED);
-        self.sorting_at_most(most, pattern.as_ref())
+    pub(super) fn most_sorted(&self) -> u64 {
+        (self.pieces().distinct_bytes() / SPARSE).clamp(ALWAYS_SORTED, MOST_SORTED)
     }
 
     pub(crate) fn sorting_at_most(&self, most: u64, bytes: &[u8]) -> Result<SortedOccurrences<'_>> {
@@ -59,8 +56,8 @@ impl Index {
         let seams = Seams::new(self, pattern.bytes())?;
         let seamed = seams.as_ref().map_or_else(Vec::new, |seams| seams.pieces.clone());
         let plan = self.sorted_plan(self.pattern(bytes)?, most, seamed)?.unwrap_or_else(|| {
-            let is_barren = vec![false; self.pieces().text_count() as usize];
-            Plan::Scanned { next_piece: 0, reader: Box::new(self.reader()), is_barren, fruitless: 0 }
+            let is_ruled_out = vec![false; self.pieces().text_count() as usize];
+            SortedListing::Scanned { next_piece: 0, reader: Box::new(self.reader()), is_ruled_out, scanned_in_vain: 0 }
         });
         Ok(SortedOccurrences {
             index: self,
@@ -74,7 +71,7 @@ impl Index {
     }
 
     /// None if there are more than `most` hits.
-    fn sorted_plan(&self, pattern: Pattern, most: u64, seamed: Vec<u32>) -> Result<Option<Plan>> {
+    fn sorted_plan(&self, pattern: Pattern, most: u64, seamed: Vec<u32>) -> Result<Option<SortedListing>> {
         if self.texts().estimate(&pattern)? > most {
             return Ok(None);
         }
@@ -87,7 +84,7 @@ impl Index {
         }
         hits.sort_unstable();
         let pieces = self.pieces_to_visit(hits.iter().map(|hit| hit.text), seamed)?;
-        Ok(Some(Plan::Sorted { hits, pieces }))
+        Ok(Some(SortedListing::Sorted { hits, pieces }))
     }
 
     /// The pieces that have one of the sorted `texts`, and `others`, last first.
@@ -108,10 +105,10 @@ impl Index {
     }
 
     /// Marks the texts in which `pattern` cannot occur.
-    fn mark_barren(&self, pattern: &Pattern, is_barren: &mut [bool]) -> Result<()> {
-        let mut holds = vec![false; is_barren.len()];
+    fn rule_out_texts(&self, pattern: &Pattern, is_ruled_out: &mut [bool]) -> Result<()> {
+        let mut holds = vec![false; is_ruled_out.len()];
         self.texts().mark_holders(pattern, self.threads, &mut holds)?;
-        is_barren.iter_mut().zip(holds).for_each(|(is_barren, holds)| *is_barren |= !holds);
+        is_ruled_out.iter_mut().zip(holds).for_each(|(is_ruled_out, holds)| *is_ruled_out |= !holds);
         Ok(())
     }
 }
@@ -122,8 +119,8 @@ impl SortedOccurrences<'_> {
         crate::stop::check()?;
         let (index, pieces) = (self.index, self.index.pieces());
         let piece = match &mut self.plan {
-            Some(Plan::Sorted { pieces, .. }) => pieces.pop(),
-            Some(Plan::Scanned { next_piece, .. }) if *next_piece < pieces.piece_count() => {
+            Some(SortedListing::Sorted { pieces, .. }) => pieces.pop(),
+            Some(SortedListing::Scanned { next_piece, .. }) if *next_piece < pieces.piece_count() => {
                 Some(std::mem::replace(next_piece, *next_piece + 1))
             }
             _ => None,
@@ -131,19 +128,19 @@ impl SortedOccurrences<'_> {
         let (Some(piece), Some(plan)) = (piece, &mut self.plan) else { return Ok(false) };
         let text = pieces.text_of(piece)?;
         let mut offsets: Vec<u32> = match plan {
-            Plan::Sorted { hits, .. } => {
+            SortedListing::Sorted { hits, .. } => {
                 let from = hits.partition_point(|hit| hit.text < text);
                 hits[from..].iter().take_while(|hit| hit.text == text).map(|hit| hit.offset).collect()
             }
-            Plan::Scanned { is_barren, .. } if is_barren[text as usize] => Vec::new(),
-            Plan::Scanned { reader, is_barren, fruitless, .. } => {
+            SortedListing::Scanned { is_ruled_out, .. } if is_ruled_out[text as usize] => Vec::new(),
+            SortedListing::Scanned { reader, is_ruled_out, scanned_in_vain, .. } => {
                 let len = pieces.text(text)?.len;
                 let offsets: Vec<u32> = scan(&self.finder, reader.text(text)?, len as usize).collect();
                 if offsets.is_empty() {
-                    is_barren[text as usize] = true;
-                    *fruitless += u64::from(len);
-                    if (FRUITLESS_BYTES..FRUITLESS_BYTES + u64::from(len)).contains(fruitless) {
-                        index.mark_barren(&self.pattern, is_barren)?;
+                    is_ruled_out[text as usize] = true;
+                    *scanned_in_vain += u64::from(len);
+                    if (BYTES_IN_VAIN..BYTES_IN_VAIN + u64::from(len)).contains(scanned_in_vain) {
+                        index.rule_out_texts(&self.pattern, is_ruled_out)?;
                     }
                 }
                 offsets

@@ -10,12 +10,7 @@ use crate::error::Result;
 use crate::layout::Scratch;
 
 impl Index {
-    /// Checks every byte against its checksum and every structure against the text.
-    ///
-    /// All that follows from the text is built afresh and compared with the file, so success means that
-    /// all answers agree with the documents. That takes up to the time of a build. The full layout also
-    /// needs the memory that its largest segment took.
-    pub fn verify(&self) -> Result<()> {
+    pub(crate) fn verify_all(&self) -> Result<()> {
         self.container().verify()?;
         self.container().section(Kind::Shape, 0)?.expect_same(&self.shape().region())?;
         let tables = self.verify_catalog()?;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use super::fault::{Fault, Kind, damaged, truncated};
+use super::fault::{Fault, FaultKind, damaged, truncated};
 
 pub(super) struct Checked<'s> {
     text: Box<dyn Read + 's>,
@@ -29,8 +29,8 @@ impl<'s> Checked<'s> {
 impl Read for Checked<'_> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         let len = self.text.read(into).map_err(|error| match Fault::within(&error).map(|fault| fault.kind) {
-            Some(Kind::Truncated) if self.may_be_cut => truncated(self.format),
-            Some(Kind::Truncated) => damaged(self.format, "a member ends early"),
+            Some(FaultKind::Truncated) if self.may_be_cut => truncated(self.format),
+            Some(FaultKind::Truncated) => damaged(self.format, "a member ends early"),
             _ => error,
         })?;
         self.checksum.update(&into[..len]);

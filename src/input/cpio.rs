@@ -5,7 +5,7 @@ mod header;
 use std::collections::BTreeMap;
 use std::io::{self, Read};
 
-use header::Header;
+use header::CpioHeader;
 pub(super) use header::starts_archive;
 
 use super::decode::Decoder;
@@ -23,7 +23,7 @@ const TRAILER: &[u8] = b"TRAILER!!!";
 
 /// The names of one file. Only one of them may come with the data, and as a rule that is the last.
 #[derive(Default)]
-struct Links {
+struct HardLinks {
     with_data: Option<Vec<u8>>,
     waiting: Vec<(Vec<u8>, Metadata)>,
 }
@@ -74,10 +74,10 @@ impl Unpacker<'_> {
     fn read_cpio_members(&mut self, archive: &mut Archive, input: &mut Lookahead) -> Result<()> {
         let item = archive.item;
         let failure = |error| item.error(error);
-        let (mut files, mut held) = (BTreeMap::<_, Links>::new(), 0);
+        let (mut files, mut held) = (BTreeMap::<_, HardLinks>::new(), 0);
         loop {
             let (header, path) = header::read(input).map_err(failure)?;
-            let Header { mode, size, .. } = header;
+            let CpioHeader { mode, size, .. } = header;
             if path == TRAILER && (size == 0 || mode & TYPE == 0) {
                 break;
             }

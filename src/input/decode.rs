@@ -13,7 +13,7 @@ use std::io::{self, Read};
 pub(super) use brotli::is_brotli;
 use frame::Frame;
 
-use super::fault::{Fault, Kind, blame, is_passed_up, too_much_memory, truncated};
+use super::fault::{Fault, FaultKind, blame, is_passed_up, too_much_memory, truncated};
 use super::lookahead::Lookahead;
 
 #[cfg(not(feature = "more-formats"))]
@@ -96,7 +96,7 @@ impl<'s, 'a> Decoder<'s, 'a> {
         if text.contains("memory limit reached") || text.contains("requires too much memory") {
             too_much_memory(self.window_bytes)
         } else if text.contains("Dictionary mismatch") || text.contains("DictionaryNotSupported") {
-            Fault::new(Kind::Refused, "it was compressed with a separate dictionary").into()
+            Fault::new(FaultKind::Refused, "it was compressed with a separate dictionary").into()
         } else if is_exhausted && !is_passed_up(&error) {
             truncated(self.codec.format())
         } else {
@@ -125,9 +125,11 @@ impl Read for Decoder<'_, '_> {
             if self.codec.goes_on(input.peek(4)?) {
                 self.input = Some(input);
             } else if must_go_on {
-                return Err(
-                    Fault::new(Kind::Truncated, "the gzip data is truncated: bgzip's end marker is missing").into()
-                );
+                return Err(Fault::new(
+                    FaultKind::Truncated,
+                    "the gzip data is truncated: bgzip's end marker is missing",
+                )
+                .into());
             }
         }
         Ok(0)

@@ -6,7 +6,7 @@ use crate::error::{Error, ErrorKind};
 use crate::escape::escape_name;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum FaultKind {
     /// It ends early. What came before is right.
     Truncated,
     /// A checksum or a structure is wrong.
@@ -23,30 +23,30 @@ pub(super) enum Kind {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{problem}; {remedy}")]
 pub(super) struct Fault {
-    pub kind: Kind,
+    pub kind: FaultKind,
     pub problem: String,
     pub remedy: &'static str,
 }
 
 impl Fault {
-    pub fn new(kind: Kind, problem: impl Into<String>) -> Fault {
+    pub fn new(kind: FaultKind, problem: impl Into<String>) -> Fault {
         let remedy = match kind {
-            Kind::Truncated => "use another copy, or join its parts if it was split",
-            Kind::Damaged | Kind::Unended => "use another copy",
-            Kind::Refused => "unpack it first",
-            Kind::Empty => "give --allow-empty if that is meant",
+            FaultKind::Truncated => "use another copy, or join its parts if it was split",
+            FaultKind::Damaged | FaultKind::Unended => "use another copy",
+            FaultKind::Refused => "unpack it first",
+            FaultKind::Empty => "give --allow-empty if that is meant",
         };
         Fault { kind, problem: problem.into(), remedy }
     }
 
     pub fn truncated(format: &str) -> Fault {
-        Fault::new(Kind::Truncated, format!("the {format} is truncated"))
+        Fault::new(FaultKind::Truncated, format!("the {format} is truncated"))
     }
 
     pub fn damaged(format: &str, cause: &str) -> Fault {
         // A library's message may quote the damaged bytes.
         let cause: String = escape_name(cause.as_bytes()).chars().take(120).collect();
-        Fault::new(Kind::Damaged, format!("the {format} is truncated or damaged ({cause})"))
+        Fault::new(FaultKind::Damaged, format!("the {format} is truncated or damaged ({cause})"))
     }
 
     pub fn within(error: &io::Error) -> Option<&Fault> {
@@ -74,11 +74,11 @@ pub(super) fn damaged(format: &str, cause: &str) -> io::Error {
 }
 
 pub(super) fn refused(problem: impl Into<String>, remedy: &'static str) -> io::Error {
-    Fault { remedy, ..Fault::new(Kind::Refused, problem) }.into()
+    Fault { remedy, ..Fault::new(FaultKind::Refused, problem) }.into()
 }
 
 pub(super) fn unsupported(problem: impl Into<String>) -> io::Error {
-    Fault::new(Kind::Refused, problem).into()
+    Fault::new(FaultKind::Refused, problem).into()
 }
 
 pub(super) fn too_much_memory(most: u64) -> io::Error {

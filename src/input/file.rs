@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::disk::{self, bytes_of};
-use super::source::Source;
+use super::source::SeekableInput;
 use super::unpack::Item;
 use crate::build::{Builder, NoticeKind};
 use crate::error::{ErrorKind, Result};
@@ -46,7 +46,7 @@ impl Builder {
             ..Item::new(name.to_vec(), (&before).into(), is_matched)
         };
         let added = match size {
-            Some(size) => self.add_whole_or_split(path, &item, origin, &Source::new(file.clone(), size)),
+            Some(size) => self.add_whole_or_split(path, &item, origin, &SeekableInput::new(file.clone(), size)),
             None => self.add_input(&item, origin, |builder| builder.unpack(&item, &*file, None)),
         };
         if let Err(error) = added {

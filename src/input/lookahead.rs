@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::fault::{Fault, Kind, repeat, truncated};
+use super::fault::{Fault, FaultKind, repeat, truncated};
 
 pub(super) const BUFFER_BYTES: usize = 1 << 16;
 
@@ -39,7 +39,7 @@ impl<'a> Lookahead<'a> {
                 Ok(len) => return Ok(len),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => {
-                    let Some(cut) = Fault::within(&error).filter(|fault| fault.kind == Kind::Truncated) else {
+                    let Some(cut) = Fault::within(&error).filter(|fault| fault.kind == FaultKind::Truncated) else {
                         self.failure = Some(repeat(&error));
                         return Err(error);
                     };

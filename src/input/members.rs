@@ -3,8 +3,8 @@
 use std::io::{self, Read};
 use std::time::SystemTime;
 
-use super::fault::{Fault, Kind, refused, unsupported};
-use super::flawed::{Found, shortfall};
+use super::fault::{Fault, FaultKind, refused, unsupported};
+use super::flawed::{Salvage, shortfall};
 use super::unpack::{Item, Unpacker};
 use crate::build::{Group, NoticeKind, Planned};
 use crate::catalog::{EntryKind, Metadata, name};
@@ -70,15 +70,15 @@ impl<'a> Archive<'a> {
     }
 
     /// What it holds, given how reading it ended.
-    pub fn close(mut self, ending: Result<()>) -> Result<Found> {
+    pub fn close(mut self, ending: Result<()>) -> Result<Salvage> {
         if let Err(error) = ending {
-            let cut = Fault::of(&error).filter(|fault| fault.kind == Kind::Truncated).cloned();
+            let cut = Fault::of(&error).filter(|fault| fault.kind == FaultKind::Truncated).cloned();
             self.note(cut.ok_or(error)?);
         }
-        if !self.has_members && self.flaw.as_ref().is_none_or(|flaw| flaw.kind == Kind::Unended) {
-            self.flaw = Some(Fault::new(Kind::Empty, "the archive holds no files"));
+        if !self.has_members && self.flaw.as_ref().is_none_or(|flaw| flaw.kind == FaultKind::Unended) {
+            self.flaw = Some(Fault::new(FaultKind::Empty, "the archive holds no files"));
         }
-        Ok(Found { group: self.group, flaw: self.flaw })
+        Ok(Salvage { group: self.group, flaw: self.flaw })
     }
 
     /// The path is cleaned on its own, so that no `..` leads out of the archive.
@@ -122,7 +122,7 @@ impl Unpacker<'_> {
                 let notices = self.builder.summary.notices.len();
                 let found = self.read(item, reader, None);
                 // Half of a member does not supersede a whole one of its name.
-                let cut = shortfall(&found).filter(|fault| fault.kind == Kind::Truncated);
+                let cut = shortfall(&found).filter(|fault| fault.kind == FaultKind::Truncated);
                 if let Some(cut) = cut.filter(|_| archive.group.contains_key(&item.name)) {
                     self.builder.summary.notices.truncate(notices);
                     return Err(item.error(cut.clone().into()));

@@ -5,7 +5,7 @@ use std::io;
 use super::fault::truncated;
 use super::lookahead::{BUFFER_BYTES, Lookahead};
 use super::sniff::{self, Format, HEAD_BYTES};
-use super::source::Source;
+use super::source::SeekableInput;
 use super::unpack::{Item, Unpacker};
 use super::zip;
 
@@ -17,7 +17,7 @@ pub(super) enum Verdict {
 }
 
 impl Unpacker<'_> {
-    pub fn recognise(&self, item: &Item, input: &mut Lookahead, source: Option<&Source>) -> io::Result<Verdict> {
+    pub fn recognise(&self, item: &Item, input: &mut Lookahead, source: Option<&SeekableInput>) -> io::Result<Verdict> {
         let (reading, head) = (self.builder.options.reading, input.peek(HEAD_BYTES)?);
         match sniff::format(head, if item.is_decoded { &[] } else { &item.name }) {
             Some(format) => return Ok(Verdict::Is(format)),

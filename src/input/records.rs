@@ -7,12 +7,12 @@ use super::unpack::{Item, Unpacker};
 use crate::build::{Group, NoticeKind, Planned};
 use crate::catalog::EntryKind;
 use crate::error::Result;
-use crate::fasta::{Note, Parser, id};
+use crate::fasta::{FastaParser, Note, id};
 use crate::limits;
 
 impl Unpacker<'_> {
     pub fn read_records(&mut self, item: &Item, input: &mut dyn Read) -> Result<Group> {
-        let mut parser = Parser::new(BufReader::with_capacity(BUFFER_BYTES, input), self.builder.spare_bytes());
+        let mut parser = FastaParser::new(BufReader::with_capacity(BUFFER_BYTES, input), self.builder.spare_bytes());
         let (preamble, mut group) = (parser.preamble().map_err(|error| item.error(error))?, Group::new());
         let (mut size, mut count) = (preamble.len() as u64, 0u64);
         // A record's name depends on the other headers, so until all are read it is held under its number.

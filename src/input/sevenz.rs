@@ -9,7 +9,7 @@ use super::decode::{Codec, Decoder};
 use super::fault::{blame, damaged, repeat, too_much_memory, truncated, unsupported};
 use super::lookahead::{BUFFER_BYTES, Lookahead, little};
 use super::members::{Archive, Member, SYMLINK, TYPE, metadata};
-use super::source::Source;
+use super::source::SeekableInput;
 use super::time;
 use super::unpack::Unpacker;
 use crate::error::Result;
@@ -31,7 +31,7 @@ fn explain(error: Error, window_bytes: u64) -> io::Error {
 }
 
 /// Whether the archive has a list of members. That comes last, so nothing can be read of a truncated archive.
-fn has_listing(source: &Source) -> io::Result<bool> {
+fn has_listing(source: &SeekableInput) -> io::Result<bool> {
     let start: [u8; START_BYTES as usize] = Lookahead::new(&mut source.from(0)).array(FORMAT)?;
     let len = little(&start[12..20]).saturating_add(little(&start[20..28]));
     // A writer fills in these numbers when it is done.
@@ -53,12 +53,12 @@ fn deflated(listing: &sevenz_rust2::Archive, block: usize) -> Option<(Codec, u64
 }
 
 /// A member's contents. The first failure is kept, since the block cannot be read past it.
-struct Contents<'a> {
+struct MemberContents<'a> {
     reader: &'a mut dyn Read,
     failure: Option<io::Error>,
 }
 
-impl Read for Contents<'_> {
+impl Read for MemberContents<'_> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         match &self.failure {
             Some(failure) => Err(repeat(failure)),
@@ -68,7 +68,7 @@ impl Read for Contents<'_> {
 }
 
 impl Unpacker<'_> {
-    pub fn read_7z(&mut self, archive: &mut Archive, source: &Source) -> Result<()> {
+    pub fn read_7z(&mut self, archive: &mut Archive, source: &SeekableInput) -> Result<()> {
         let (item, window_bytes, password) = (archive.item, self.window_bytes(), Password::empty());
         if !has_listing(source).map_err(|error| item.error(error))? {
             return Ok(());
@@ -80,7 +80,7 @@ impl Unpacker<'_> {
             let decoder = BlockDecoder::new_with_memory_limit(1, most, block, &listing, &password, &mut input);
             let (mut done, mut stop) = (0, Ok(None));
             let mut each = |entry: &ArchiveEntry, reader: &mut dyn Read| {
-                let mut contents = Contents { reader, failure: None };
+                let mut contents = MemberContents { reader, failure: None };
                 let added = self.add_7z_member(archive, entry, Ok(&mut self.meter.expansion(&mut contents)));
                 // The crate would skip what is left, but without a limit.
                 let skipped = added.map(|()| io::copy(&mut self.meter.expansion(contents), &mut io::sink()));

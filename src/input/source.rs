@@ -12,7 +12,7 @@ trait Seekable: Read + Seek {}
 
 impl<R: Read + Seek> Seekable for R {}
 
-pub(super) struct Source {
+pub(super) struct SeekableInput {
     reader: RefCell<Box<dyn Seekable>>,
     /// Where the reader is, if that is known. A file that is only read in order never has to seek.
     position: Cell<Option<u64>>,
@@ -21,15 +21,15 @@ pub(super) struct Source {
     pub starts: Vec<u64>,
 }
 
-impl Source {
+impl SeekableInput {
     /// `reader` is at its start.
-    pub fn new(reader: impl Read + Seek + 'static, len: u64) -> Source {
-        Source { reader: RefCell::new(Box::new(reader)), position: Cell::new(Some(0)), len, starts: vec![0] }
+    pub fn new(reader: impl Read + Seek + 'static, len: u64) -> SeekableInput {
+        SeekableInput { reader: RefCell::new(Box::new(reader)), position: Cell::new(Some(0)), len, starts: vec![0] }
     }
 
     /// A reader from `at` to the end, which others do not disturb.
-    pub fn from(&self, at: u64) -> Cursor<'_> {
-        Cursor { source: self, at }
+    pub fn from(&self, at: u64) -> SourceCursor<'_> {
+        SourceCursor { source: self, at }
     }
 
     /// The `len` bytes from `at`, or fewer at the end.
@@ -41,12 +41,12 @@ impl Source {
     }
 }
 
-pub(super) struct Cursor<'a> {
-    source: &'a Source,
+pub(super) struct SourceCursor<'a> {
+    source: &'a SeekableInput,
     at: u64,
 }
 
-impl Read for Cursor<'_> {
+impl Read for SourceCursor<'_> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         let most = self.source.len.saturating_sub(self.at).min(into.len() as u64) as usize;
         if most == 0 {
@@ -73,7 +73,7 @@ pub(super) fn destination(to: SeekFrom, at: u64, len: u64) -> io::Result<u64> {
     end.ok_or_else(|| io::Error::other("an offset is out of range"))
 }
 
-impl Seek for Cursor<'_> {
+impl Seek for SourceCursor<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         destination(to, self.at, self.source.len).inspect(|&at| self.at = at)
     }
@@ -81,7 +81,7 @@ impl Seek for Cursor<'_> {
 
 impl Unpacker<'_> {
     /// Keeps the rest of `input` as it is: in memory, or in a temporary file beside the index.
-    pub fn spool(&self, item: &Item, input: &mut Lookahead) -> io::Result<Source> {
+    pub fn spool(&self, item: &Item, input: &mut Lookahead) -> io::Result<SeekableInput> {
         let directory = self.builder.destination.directory();
         let unwritable = |error: io::Error| {
             let step = format!("while keeping a copy in {}; make room there, or unpack it first", shown(directory));
@@ -95,6 +95,6 @@ impl Unpacker<'_> {
             input.consume(len);
             total += len as u64;
         }
-        copy.rewind().map(|()| Source::new(copy, total))
+        copy.rewind().map(|()| SeekableInput::new(copy, total))
     }
 }

@@ -9,13 +9,13 @@ mod parts;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use parts::Parts;
+use parts::SplitFiles;
 
 use super::disk::{self, bytes_of};
-use super::fault::{Kind, refused};
-use super::flawed::{Found, shortfall};
+use super::fault::{FaultKind, refused};
+use super::flawed::{Salvage, shortfall};
 use super::sniff::{self, HEAD_BYTES};
-use super::source::Source;
+use super::source::SeekableInput;
 use super::unpack::Item;
 use super::zip;
 use crate::build::{Builder, NoticeKind};
@@ -39,8 +39,8 @@ fn successor(path: &Path) -> Option<PathBuf> {
 }
 
 /// The file at `first` and those that follow it, all but the last of one size.
-fn counted_parts(first: &Path) -> Option<Parts> {
-    let mut parts = Parts::default();
+fn counted_parts(first: &Path) -> Option<SplitFiles> {
+    let mut parts = SplitFiles::default();
     let size = parts.push(first.to_owned(), u64::MAX)?;
     for path in std::iter::successors(successor(first), |path| successor(path)) {
         if parts.push(path, size) != Some(size) {
@@ -51,7 +51,7 @@ fn counted_parts(first: &Path) -> Option<Parts> {
 }
 
 /// The last file of the split zip archive that `path` is a part of, and all the files.
-fn zip_parts(path: &Path) -> io::Result<Option<(PathBuf, Parts)>> {
+fn zip_parts(path: &Path) -> io::Result<Option<(PathBuf, SplitFiles)>> {
     let Some(suffix) = path.extension().and_then(|suffix| suffix.to_str()) else { return Ok(None) };
     let (letter, rest) =
         suffix.split_at_checked(1).filter(|(letter, _)| matches!(*letter, "z" | "Z")).unwrap_or_default();
@@ -63,10 +63,10 @@ fn zip_parts(path: &Path) -> io::Result<Option<(PathBuf, Parts)>> {
     };
     let count = disk::open(&last, false).and_then(|file| {
         let len = file.metadata()?.len();
-        zip::disk_count(&Source::new(file, len))
+        zip::disk_count(&SeekableInput::new(file, len))
     });
     let Some(count) = count.ok().filter(|&count| count > number.unwrap_or(1)) else { return Ok(None) };
-    let mut parts = Parts::default();
+    let mut parts = SplitFiles::default();
     for part in (1..count).map(|disk| last.with_extension(format!("{letter}{disk:02}"))).chain([last.clone()]) {
         let problem = format!("it is one of {count} parts of a split zip archive, and {} is missing", shown(&part));
         parts.push(part, u64::MAX).ok_or_else(|| refused(problem, "put all the parts together"))?;
@@ -76,7 +76,13 @@ fn zip_parts(path: &Path) -> io::Result<Option<(PathBuf, Parts)>> {
 
 impl Builder {
     /// Adds the file at `path`, with the others if it is a part of a split archive.
-    pub(super) fn add_whole_or_split(&mut self, path: &Path, item: &Item, origin: u64, source: &Source) -> Result<()> {
+    pub(super) fn add_whole_or_split(
+        &mut self,
+        path: &Path,
+        item: &Item,
+        origin: u64,
+        source: &SeekableInput,
+    ) -> Result<()> {
         let opens = self.options.reading.opens_archives();
         if opens && let Some((last, parts)) = zip_parts(path).map_err(|error| item.error(error))? {
             let (name, metadata) =
@@ -95,14 +101,16 @@ impl Builder {
         self.add_input(item, origin, |builder| {
             let notices = builder.summary.notices.len();
             let alone = builder.unpack(item, source.from(0), Some(source));
-            let is_short = opens && shortfall(&alone).is_some_and(|fault| fault.kind != Kind::Refused);
+            let is_short = opens && shortfall(&alone).is_some_and(|fault| fault.kind != FaultKind::Refused);
             let Some(parts) = is_short.then(|| counted_parts(path)).flatten() else { return alone };
             let said_of_first = builder.summary.notices.split_off(notices);
             let joined = builder.unpack_parts(item, &parts);
             let fits = match shortfall(&joined).map(|fault| fault.kind) {
-                None => !starts_alike(&parts) || shortfall(&alone).is_some_and(|fault| fault.kind == Kind::Truncated),
+                None => {
+                    !starts_alike(&parts) || shortfall(&alone).is_some_and(|fault| fault.kind == FaultKind::Truncated)
+                }
                 // The last parts may be missing.
-                Some(kind) => kind != Kind::Damaged && !starts_alike(&parts),
+                Some(kind) => kind != FaultKind::Damaged && !starts_alike(&parts),
             };
             // A second part that only follows the end of the first is a file of its own.
             let is_surplus =
@@ -116,19 +124,19 @@ impl Builder {
         })
     }
 
-    fn unpack_parts(&mut self, item: &Item, parts: &Parts) -> Result<Found> {
+    fn unpack_parts(&mut self, item: &Item, parts: &SplitFiles) -> Result<Salvage> {
         let source = parts.source();
         self.unpack(item, source.from(0), Some(&source))
     }
 
-    fn note_parts(&mut self, path: &Path, parts: &Parts) {
+    fn note_parts(&mut self, path: &Path, parts: &SplitFiles) {
         self.summary.parts.extend(parts.files());
         self.notice(bytes_of(path), NoticeKind::Joined(parts.count()));
     }
 }
 
 /// Whether the first two parts start in one format, as archives of their own would.
-fn starts_alike(parts: &Parts) -> bool {
+fn starts_alike(parts: &SplitFiles) -> bool {
     let source = parts.source();
     let format = |at| source.bytes(at, HEAD_BYTES as u64).ok().and_then(|head| sniff::format(&head, b""));
     format(0) == format(source.starts[1])

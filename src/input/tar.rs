@@ -11,10 +11,10 @@ use std::io::{self, BufRead};
 
 use extensions::Extensions;
 pub(super) use header::starts_archive;
-use header::{BLOCK, Header};
+use header::{BLOCK, TarHeader};
 use sparse::Sparse;
 
-use super::fault::{Fault, Kind, refused, truncated};
+use super::fault::{Fault, FaultKind, refused, truncated};
 use super::lookahead::{Lookahead, Part, until_nul};
 use super::members::{Archive, Member, check_header, metadata};
 use super::time;
@@ -28,8 +28,8 @@ fn padding(len: u64) -> u64 {
     len.wrapping_neg() % BLOCK as u64
 }
 
-fn peek_header(input: &mut Lookahead) -> io::Result<Option<Header>> {
-    Ok(input.peek(BLOCK)?.first_chunk().and_then(Header::parse))
+fn peek_header(input: &mut Lookahead) -> io::Result<Option<TarHeader>> {
+    Ok(input.peek(BLOCK)?.first_chunk().and_then(TarHeader::parse))
 }
 
 /// Skips blocks up to the next header. Returns how many bytes that took, and whether there is one.
@@ -103,7 +103,7 @@ impl Unpacker<'_> {
         let block = input.peek(BLOCK)?;
         let is_blank = block.iter().all(|&byte| byte == 0);
         match block.len() {
-            0 => archive.note(Fault::new(Kind::Unended, "the tar archive has no end blocks and may be truncated")),
+            0 => archive.note(Fault::new(FaultKind::Unended, "the tar archive has no end blocks and may be truncated")),
             1..BLOCK if !is_blank => return Err(truncated(FORMAT)),
             _ => {}
         }
@@ -131,7 +131,7 @@ impl Unpacker<'_> {
         &mut self,
         archive: &mut Archive,
         input: &mut Lookahead,
-        header: &Header,
+        header: &TarHeader,
         mut extensions: Extensions,
     ) -> Result<()> {
         let item = archive.item;

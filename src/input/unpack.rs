@@ -3,14 +3,14 @@
 use std::io::{self, Read};
 
 use super::decode::{Codec, Decoder};
-use super::fault::{Fault, Kind, refused};
-use super::flawed::Found;
+use super::fault::{Fault, FaultKind, refused};
+use super::flawed::Salvage;
 use super::lookahead::Lookahead;
 use super::members::Archive;
 use super::meter::Meter;
 use super::recognise::Verdict;
 use super::sniff::{Format, HEAD_BYTES};
-use super::source::Source;
+use super::source::SeekableInput;
 use crate::build::{Builder, Group, NoticeKind, Planned};
 use crate::catalog::{EntryKind, Metadata};
 use crate::error::{Error, Result};
@@ -66,7 +66,7 @@ impl Builder {
         &mut self,
         item: &Item,
         origin: u64,
-        read: impl FnOnce(&mut Builder) -> Result<Found>,
+        read: impl FnOnce(&mut Builder) -> Result<Salvage>,
     ) -> Result<()> {
         self.replace(&item.name, origin, |builder| {
             let notices = builder.summary.notices.len();
@@ -76,7 +76,7 @@ impl Builder {
     }
 
     /// `source` is the same input as `reader`, if it can seek.
-    pub(super) fn unpack(&mut self, item: &Item, reader: impl Read, source: Option<&Source>) -> Result<Found> {
+    pub(super) fn unpack(&mut self, item: &Item, reader: impl Read, source: Option<&SeekableInput>) -> Result<Salvage> {
         let meter = &Meter::default();
         Unpacker { builder: self, meter }.read(item, &mut meter.input(reader), source)
     }
@@ -88,20 +88,20 @@ impl Unpacker<'_> {
         4 * self.builder.spare_bytes() as u64
     }
 
-    pub fn read(&mut self, item: &Item, reader: &mut dyn Read, source: Option<&Source>) -> Result<Found> {
+    pub fn read(&mut self, item: &Item, reader: &mut dyn Read, source: Option<&SeekableInput>) -> Result<Salvage> {
         let mut input = Lookahead::new(reader);
         let found = self.read_any(item, &mut input, source);
         // A cut further out explains whatever this layer has found wrong.
         match (found, input.cut) {
-            (Ok(found), Some(cut)) if !found.group.is_empty() => Ok(Found { flaw: Some(cut), ..found }),
-            (Err(error), Some(cut)) if Fault::of(&error).is_some_and(|fault| fault.kind != Kind::Refused) => {
+            (Ok(found), Some(cut)) if !found.group.is_empty() => Ok(Salvage { flaw: Some(cut), ..found }),
+            (Err(error), Some(cut)) if Fault::of(&error).is_some_and(|fault| fault.kind != FaultKind::Refused) => {
                 Err(item.error(cut.into()))
             }
             (found, _) => found,
         }
     }
 
-    fn read_any(&mut self, item: &Item, input: &mut Lookahead, source: Option<&Source>) -> Result<Found> {
+    fn read_any(&mut self, item: &Item, input: &mut Lookahead, source: Option<&SeekableInput>) -> Result<Salvage> {
         let (reading, fasta) = (self.builder.options.reading, self.builder.options.fasta);
         let opens_with = |format: Format, decompress: bool, decompress_all: bool| {
             let is_asked = decompress || fasta && matches!(format, Format::Compressed(_));
@@ -126,7 +126,7 @@ impl Unpacker<'_> {
     }
 
     /// Reads a document, or FASTA records. `closed` is its format, if other options would open it.
-    fn read_plain(&mut self, item: &Item, input: &mut Lookahead, closed: Option<Format>) -> Result<Found> {
+    fn read_plain(&mut self, item: &Item, input: &mut Lookahead, closed: Option<Format>) -> Result<Salvage> {
         let group = match closed {
             _ if !item.is_wanted => Group::new(),
             Some(format) if self.builder.options.fasta => {
@@ -145,10 +145,16 @@ impl Unpacker<'_> {
                 self.group_of(&item.name, planned)?
             }
         };
-        Ok(Found { group, flaw: None })
+        Ok(Salvage { group, flaw: None })
     }
 
-    fn open(&mut self, format: Format, outer: &Item, input: &mut Lookahead, source: Option<&Source>) -> Result<Found> {
+    fn open(
+        &mut self,
+        format: Format,
+        outer: &Item,
+        input: &mut Lookahead,
+        source: Option<&SeekableInput>,
+    ) -> Result<Salvage> {
         let item = &Item { layers: outer.layers + 1, ..outer.clone() };
         self.meter.check_layers(item.layers).map_err(|error| item.error(error))?;
         if let Format::Compressed(codec) = format {
@@ -175,7 +181,7 @@ impl Unpacker<'_> {
         archive.close(ending)
     }
 
-    fn read_seeking(&mut self, format: Format, archive: &mut Archive, source: &Source) -> Result<()> {
+    fn read_seeking(&mut self, format: Format, archive: &mut Archive, source: &SeekableInput) -> Result<()> {
         match format {
             #[cfg(feature = "more-formats")]
             Format::SevenZ => self.read_7z(archive, source),
@@ -185,12 +191,12 @@ impl Unpacker<'_> {
         }
     }
 
-    fn decode(&mut self, codec: Codec, item: &Item, input: &mut Lookahead) -> Result<Found> {
+    fn decode(&mut self, codec: Codec, item: &Item, input: &mut Lookahead) -> Result<Salvage> {
         let mut text = self.meter.expansion(Decoder::new(codec, input, self.window_bytes()));
         let found = self.read(&Item { is_decoded: true, ..item.clone() }, &mut text, None)?;
         drop(text);
         // What the globs leave out has not been read to its end.
-        if !found.group.is_empty() && found.flaw.as_ref().is_none_or(|flaw| flaw.kind != Kind::Truncated) {
+        if !found.group.is_empty() && found.flaw.as_ref().is_none_or(|flaw| flaw.kind != FaultKind::Truncated) {
             self.skip_surplus(item, input)?;
         }
         Ok(found)

@@ -45,13 +45,7 @@ impl Seen {
 type Level = (u64, Vec<OsString>);
 
 impl Builder {
-    /// Adds a file, or a directory with everything in it, under the name that `path` has without
-    /// any leading `/`, `./` or `../`. Entries that the index had under those names are replaced.
-    ///
-    /// Except in a [`sync`](Builder::sync), it is an error if `path` does not exist. What cannot be read below it, or has no contents to
-    /// keep, is left out with a [`Notice`](crate::Notice). `path` itself is followed if it is a
-    /// link, and is read to its end if it is a FIFO.
-    pub fn add_path(&mut self, path: impl AsRef<Path>) -> Result<()> {
+    pub(crate) fn add_named(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let (root, notices) = (path.as_ref(), self.summary.notices.len());
         match Seen::at(root, true) {
             // To a sync, a link that leads nowhere is a directory that is not mounted.
@@ -68,11 +62,7 @@ impl Builder {
         Ok(())
     }
 
-    /// As [`add_path`](Builder::add_path), for one line of a list such as `find` prints. The path is
-    /// treated as if it had been met in its directory: the globs judge it, a link is followed only with
-    /// [`follow_links`](crate::BuildOptions::follow_links), a FIFO is left out, and a missing file
-    /// gives a [`Notice`](crate::Notice). What has already been added is passed over.
-    pub fn add_listed(&mut self, path: impl AsRef<Path>) -> Result<()> {
+    pub(crate) fn add_from_list(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let (root, name) = (path.as_ref(), name::from_path(path.as_ref()));
         // A list may name millions of files, so only its directories are recorded.
         self.prepare_for(&name, disk::metadata(root, false).is_ok_and(|found| found.is_dir()).then_some(root))?;

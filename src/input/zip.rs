@@ -15,15 +15,15 @@ mod salvage;
 
 use std::io::{self, Read};
 
-use directory::Directory;
+use directory::CentralDirectory;
 pub(super) use directory::{disk_count, has_end};
 use record::{LOCAL, Record};
 
-use super::fault::{Fault, Kind, damaged, repeat};
+use super::fault::{Fault, FaultKind, damaged, repeat};
 use super::lookahead::Lookahead;
 use super::members::{Archive, Member, SYMLINK, TYPE, metadata};
 use super::sniff::is_named_zip;
-use super::source::Source;
+use super::source::SeekableInput;
 use super::unpack::Unpacker;
 use crate::build::NoticeKind;
 use crate::error::Result;
@@ -31,8 +31,8 @@ use crate::error::Result;
 const FORMAT: &str = "zip archive";
 
 /// Whether an input that does not start like a zip archive ends with one.
-pub(super) fn is_after_prefix(source: &Source, name: &[u8]) -> io::Result<bool> {
-    match Directory::find(source, true) {
+pub(super) fn is_after_prefix(source: &SeekableInput, name: &[u8]) -> io::Result<bool> {
+    match CentralDirectory::find(source, true) {
         // A program may hold an archive among its data, and is then no archive itself.
         Ok(found) => Ok(found.is_some_and(|found| found.members > 0 && (found.surplus == 0 || is_named_zip(name)))),
         Err(error) if Fault::within(&error).is_some() => Ok(false),
@@ -41,10 +41,10 @@ pub(super) fn is_after_prefix(source: &Source, name: &[u8]) -> io::Result<bool> 
 }
 
 impl Unpacker<'_> {
-    pub fn read_zip(&mut self, archive: &mut Archive, source: &Source, has_prefix: bool) -> Result<()> {
+    pub fn read_zip(&mut self, archive: &mut Archive, source: &SeekableInput, has_prefix: bool) -> Result<()> {
         let item = archive.item;
         let failure = |error| item.error(error);
-        let Some(directory) = Directory::find(source, has_prefix).map_err(failure)? else {
+        let Some(directory) = CentralDirectory::find(source, has_prefix).map_err(failure)? else {
             return self.salvage_zip(archive, &mut Lookahead::new(&mut source.from(0)));
         };
         let surplus = directory.surplus + if has_prefix { directory.first_member } else { 0 };
@@ -92,10 +92,10 @@ impl Unpacker<'_> {
 }
 
 /// Reads the member's own header, which may have a better time, and returns where its data starts.
-fn data_start(source: &Source, start: u64, record: &mut Record) -> io::Result<u64> {
+fn data_start(source: &SeekableInput, start: u64, record: &mut Record) -> io::Result<u64> {
     let mut header = source.from(start);
     let local = Record::local(&mut Lookahead::new(&mut header)).map_err(|error| match Fault::within(&error) {
-        Some(fault) if fault.kind == Kind::Truncated => damaged(FORMAT, "a member is out of range"),
+        Some(fault) if fault.kind == FaultKind::Truncated => damaged(FORMAT, "a member is out of range"),
         _ => error,
     })?;
     record.extra.extend_from_slice(&local.extra);

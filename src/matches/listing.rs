@@ -7,7 +7,7 @@ use std::iter::FusedIterator;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use super::options::Sought;
+use super::options::CheckedPattern;
 use super::{Match, MatchOptions, TOGETHER};
 use crate::catalog::Text;
 use crate::error::Result;
@@ -24,11 +24,11 @@ const WORTH_A_PASS: usize = 16;
 pub struct Matches<'a> {
     index: &'a Index,
     options: MatchOptions,
-    patterns: Vec<Sought>,
+    patterns: Vec<CheckedPattern>,
     /// The pattern after the one being listed.
     next: usize,
     current: Option<Current<'a>>,
-    batch: Batch,
+    batch: PatternBatch,
     most_sorted: usize,
 }
 
@@ -36,19 +36,19 @@ pub struct Matches<'a> {
 enum Current<'a> {
     /// For each of its strings, the next occurrence and the rest.
     Exact(Vec<(Option<Occurrence>, SortedOccurrences<'a>)>),
-    Near(Box<Pieces>),
+    Near(Box<PieceListing>),
 }
 
 /// The patterns that were last searched together.
 #[derive(Default)]
-struct Batch {
+struct PatternBatch {
     patterns: Range<usize>,
     probes: Vec<Probe>,
     /// In order. None if one pattern has too many.
     hits: Option<Vec<NearHit>>,
 }
 
-struct Pieces {
+struct PieceListing {
     /// The numbers in the batch of the pattern's probes.
     probes: Range<u32>,
     /// The pieces to visit, last first.
@@ -59,28 +59,7 @@ struct Pieces {
 }
 
 impl Index {
-    /// The places that match each of `patterns`, in the order of [`Match`]. Patterns that are given together
-    /// share a search. All are checked first, and memory stays bounded however many matches there are.
-    /// In a FASTA index, blanks in a pattern are dropped.
-    ///
-    /// ```
-    /// use lyndex::{BuildOptions, Builder, Index, MatchOptions};
-    ///
-    /// # let directory = tempfile::tempdir()?;
-    /// # let path = directory.path().join("genomes.ldx");
-    /// let mut builder = Builder::create(&path, BuildOptions::default().fasta(true))?;
-    /// builder.add_bytes("flu.fa", ">a\nTTGATTACAGG\n>b\nCCTGTTATCAA\n>c\nCCCCCCCCCCC\n")?;
-    /// builder.finish()?;
-    ///
-    /// let index = Index::open(&path)?;
-    /// let options = MatchOptions::default().mismatches(1).iupac(true).both_strands(true);
-    /// let found = index.matches(["GAYTACAG"], options)?.collect::<Result<Vec<_>, _>>()?;
-    /// let found = Vec::from_iter(found.iter().map(|at| (at.document, at.offset, at.is_reverse, at.distance)));
-    /// assert_eq!(found, [(0, 2, false, 0), (1, 1, true, 1)]);
-    /// assert_eq!(index.documents_without("GAYTACAG", options)?, [2]);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn matches(
+    pub(crate) fn list_matches(
         &self,
         patterns: impl IntoIterator<Item = impl AsRef<[u8]>>,
         options: MatchOptions,
@@ -93,7 +72,7 @@ impl Index {
             patterns,
             next: 0,
             current: None,
-            batch: Batch::default(),
+            batch: PatternBatch::default(),
             most_sorted: MOST_SORTED,
         })
     }
@@ -129,17 +108,17 @@ impl<'a> Matches<'a> {
             }
             None => (0..index.pieces().piece_count()).rev().collect(),
         };
-        Ok(Current::Near(Box::new(Pieces { probes, pieces, reader: index.reader(), ready: Vec::new() })))
+        Ok(Current::Near(Box::new(PieceListing { probes, pieces, reader: index.reader(), ready: Vec::new() })))
     }
 
     /// Searches for the next pattern, and for as many after it as there is room for.
     fn search_batch(&mut self) -> Result<()> {
         let mut len =
             if self.batch.patterns.is_empty() { TOGETHER } else { TOGETHER.min(2 * self.batch.patterns.len()) };
-        self.batch = Batch::default();
+        self.batch = PatternBatch::default();
         loop {
             let has_own_search =
-                |sought: &Sought| self.options.is_exact() && self.index.may_pass_seams(sought.forward.len());
+                |sought: &CheckedPattern| self.options.is_exact() && self.index.may_pass_seams(sought.forward.len());
             len = self.patterns[self.next..].iter().take(len).take_while(|sought| !has_own_search(sought)).count();
             let patterns = self.next..self.next + len;
             let probes = self.options.probes(self.index, &self.patterns[patterns.clone()])?;
@@ -155,7 +134,7 @@ impl<'a> Matches<'a> {
             if is_whole || len == 1 {
                 let mut hits = is_whole.then(|| hits.into_inner().unwrap_or_else(PoisonError::into_inner));
                 hits.iter_mut().for_each(|hits| hits.sort_unstable());
-                self.batch = Batch { patterns, probes, hits };
+                self.batch = PatternBatch { patterns, probes, hits };
                 return Ok(());
             }
             len = len.div_ceil(4);
@@ -205,8 +184,8 @@ fn of(hits: &[NearHit], probe: u32, texts: Range<u32>) -> &[NearHit] {
     &hits[before(texts.start)..before(texts.end)]
 }
 
-impl Pieces {
-    fn load(&mut self, index: &Index, batch: &Batch, pattern: usize, piece: u32) -> Result<()> {
+impl PieceListing {
+    fn load(&mut self, index: &Index, batch: &PatternBatch, pattern: usize, piece: u32) -> Result<()> {
         let (number, start) = (index.pieces().text_of(piece)?, index.occurrence(index.uses()?, piece, 0)?);
         let (text, len) = (index.pieces().text(number)?, batch.probes[self.probes.start as usize].len());
         let mut add = |probe: u32, offset: u32, distance: u32| {

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 pub use listing::Matches;
 pub use options::MatchOptions;
 
-use self::options::Sought;
+use self::options::CheckedPattern;
 use crate::error::Result;
 use crate::index::{COUNTED_TOGETHER, Index, Reader};
 use crate::layout::near::{NearHit, Outlet, Scanner};
@@ -33,8 +33,7 @@ pub struct Match {
 }
 
 impl Index {
-    /// The number of [`matches`](Index::matches) of each pattern, in order. Memory does not grow with them.
-    pub fn count_matches(
+    pub(crate) fn count_in_batches(
         &self,
         patterns: impl IntoIterator<Item = impl AsRef<[u8]>>,
         options: MatchOptions,
@@ -45,7 +44,7 @@ impl Index {
             let batch = patterns.by_ref().take(together).map(|pattern| options.prepare(self, pattern.as_ref()));
             let batch = batch.collect::<Result<Vec<_>>>()?;
             if options.is_exact() {
-                let mut counts = self.count_each(batch.iter().flat_map(Sought::strings))?.into_iter();
+                let mut counts = self.count_each(batch.iter().flat_map(CheckedPattern::strings))?.into_iter();
                 totals.extend(
                     batch
                         .iter()
@@ -60,7 +59,7 @@ impl Index {
     }
 
     /// The count of each strand of each pattern.
-    fn count_near(&self, batch: &[Sought], options: MatchOptions) -> Result<Vec<u64>> {
+    fn count_near(&self, batch: &[CheckedPattern], options: MatchOptions) -> Result<Vec<u64>> {
         let probes = options.probes(self, batch)?;
         let counts: Vec<AtomicU64> = bytemuck::zeroed_vec(probes.len());
         let take = |hits: &[NearHit]| {
@@ -78,15 +77,6 @@ impl Index {
             }
         }
         Ok(counts)
-    }
-
-    /// The numbers of the documents in which `pattern` has no match, ascending: the genomes in which an assay would fail.
-    pub fn documents_without(&self, pattern: impl AsRef<[u8]>, options: MatchOptions) -> Result<Vec<u64>> {
-        let mut has_match = vec![false; self.document_count() as usize];
-        for found in self.matches([pattern], options)? {
-            has_match[self.known(found?.document)? as usize] = true;
-        }
-        Ok((0..).zip(has_match).filter_map(|(document, has_match)| (!has_match).then_some(document)).collect())
     }
 }
 

@@ -65,7 +65,7 @@ impl MatchOptions {
         1 + usize::from(self.both_strands)
     }
 
-    pub(super) fn prepare(self, index: &Index, pattern: &[u8]) -> Result<Sought> {
+    pub(super) fn prepare(self, index: &Index, pattern: &[u8]) -> Result<CheckedPattern> {
         if (self.iupac || self.both_strands) && !index.is_fasta() {
             let path = shown(index.container().path());
             return Err(Error::invalid(format!("{path}: strands and IUPAC codes need an index built with --fasta")));
@@ -79,11 +79,11 @@ impl MatchOptions {
         let reverse = self.both_strands.then(|| reverse_complement(&forward)).transpose()?;
         let is_undecided = forward.contains(&b'A') && !forward.iter().any(|byte| b"TU".contains(byte));
         let as_rna = |dna: &Vec<u8>| dna.iter().map(|&byte| if byte == b'T' { b'U' } else { byte }).collect();
-        Ok(Sought { reverse_rna: reverse.as_ref().filter(|_| is_undecided).map(as_rna), forward, reverse })
+        Ok(CheckedPattern { reverse_rna: reverse.as_ref().filter(|_| is_undecided).map(as_rna), forward, reverse })
     }
 
     /// A probe for each strand of each pattern, in order.
-    pub(super) fn probes(self, index: &Index, batch: &[Sought]) -> Result<Vec<Probe>> {
+    pub(super) fn probes(self, index: &Index, batch: &[CheckedPattern]) -> Result<Vec<Probe>> {
         let longest = index.texts().longest_seed()?;
         let probe = |string: &Vec<u8>, may_be_rna: bool| {
             let letter = |&byte: &u8| match bases_of(byte).filter(|_| self.iupac || may_be_rna && byte == b'T') {
@@ -92,7 +92,7 @@ impl MatchOptions {
             };
             Probe::new(string.iter().map(letter).collect(), self.mismatches, longest)
         };
-        let strands = |sought: &Sought| {
+        let strands = |sought: &CheckedPattern| {
             [
                 Some(probe(&sought.forward, false)),
                 sought.reverse.as_ref().map(|reverse| probe(reverse, sought.reverse_rna.is_some())),
@@ -103,14 +103,14 @@ impl MatchOptions {
 }
 
 /// A checked pattern, as the index would have it.
-pub(super) struct Sought {
+pub(super) struct CheckedPattern {
     pub forward: Vec<u8>,
     reverse: Option<Vec<u8>>,
     /// The reverse complement with `U` for `T`, if the pattern does not say which it should have.
     reverse_rna: Option<Vec<u8>>,
 }
 
-impl Sought {
+impl CheckedPattern {
     /// The strings that match exactly. All but the first are of the reverse strand.
     pub fn strings(&self) -> impl Iterator<Item = &Vec<u8>> {
         [&self.forward].into_iter().chain(&self.reverse).chain(&self.reverse_rna)

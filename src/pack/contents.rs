@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::body::BodyReader;
-use super::header::Header;
+use super::header::PackHeader;
 use crate::catalog::EntryList;
 use crate::container::{FEATURE_COMPACT, FEATURE_FASTA, Region};
 use crate::error::Result;
@@ -23,7 +23,7 @@ pub(super) struct Head {
 
 impl Head {
     /// `hold` may refuse the memory for each.
-    pub fn read(body: &mut BodyReader, header: Header, mut hold: impl FnMut(u64) -> Result<()>) -> Result<Head> {
+    pub fn read(body: &mut BodyReader, header: PackHeader, mut hold: impl FnMut(u64) -> Result<()>) -> Result<Head> {
         let shape = Shape::open(&body.section(MOST_SHAPE_BYTES, |_| Ok(()))?)?;
         let mut section = || body.section(limits::SECTION.max.min(header.index_len), &mut hold);
         let settings = if header.version > 1 { Settings::open(&section()?)? } else { Settings::default() };
@@ -31,7 +31,7 @@ impl Head {
     }
 }
 
-impl Header {
+impl PackHeader {
     pub(super) fn layout(self) -> Layout {
         if self.features & FEATURE_COMPACT == 0 { Layout::Full } else { Layout::Compact }
     }
@@ -40,14 +40,14 @@ impl Header {
 /// The entries of a pack, from [`Pack::contents`](crate::Pack::contents). Its methods are those of an
 /// [`Index`](crate::Index).
 pub struct PackContents {
-    header: Header,
+    header: PackHeader,
     paths: Vec<IndexedPath>,
     documents: EntryList,
     others: EntryList,
 }
 
 impl PackContents {
-    pub(super) fn new(header: Header, head: Head) -> Result<PackContents> {
+    pub(super) fn new(header: PackHeader, head: Head) -> Result<PackContents> {
         let (documents, others) = (EntryList::open(head.documents, true)?, EntryList::open(head.others, false)?);
         Ok(PackContents { header, paths: head.settings.paths, documents, others })
     }

@@ -14,7 +14,7 @@ const HEADER_LEN: usize = 36;
 pub(super) const WINDOW_LOGS: RangeInclusive<u32> = 10..=27;
 
 #[derive(Clone, Copy)]
-pub(super) struct Header {
+pub(super) struct PackHeader {
     /// The format of the index, and so of the pack.
     pub version: u32,
     pub features: u32,
@@ -24,7 +24,7 @@ pub(super) struct Header {
     pub window_log: u32,
 }
 
-impl Header {
+impl PackHeader {
     /// The bytes before the header's checksum.
     fn fields(self) -> Vec<u8> {
         let [version, features, index_checksum, window_log] =
@@ -40,7 +40,7 @@ impl Header {
         [self.fields(), self.checksum().to_le_bytes().into()].concat()
     }
 
-    pub fn read(input: &mut dyn Read, path: &Path) -> Result<Header> {
+    pub fn read(input: &mut dyn Read, path: &Path) -> Result<PackHeader> {
         let mut bytes = Vec::new();
         input.take(HEADER_LEN as u64).read_to_end(&mut bytes).map_err(|error| unreadable(path, error))?;
         if bytes.starts_with(&INDEX_MAGIC) {
@@ -58,7 +58,7 @@ impl Header {
             return Err(damaged(path, "it is cut short"));
         };
         let index_len = u64::from(len_high) << 32 | u64::from(len_low);
-        let header = Header { version, features, index_len, index_checksum, window_log };
+        let header = PackHeader { version, features, index_len, index_checksum, window_log };
         if header.encode() != bytes {
             return Err(damaged(path, "the checksum of its header does not match"));
         }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use super::body::BodyReader;
 use super::chunks::ChunkReader;
 use super::contents::{Head, PackContents};
-use super::header::Header;
+use super::header::PackHeader;
 use crate::build::BuildOptions;
 use crate::container::{Destination, INDEX_MAGIC};
 use crate::error::{Error, Result};
@@ -39,7 +39,7 @@ pub struct Pack<'a> {
     input: Box<dyn Read + Send + 'a>,
     /// What errors call the input.
     path: PathBuf,
-    header: Header,
+    header: PackHeader,
     /// The pack's mode and owners, if it is a file.
     metadata: Option<std::fs::Metadata>,
 }
@@ -59,10 +59,10 @@ impl<'a> Pack<'a> {
 
     #[cfg(feature = "remote")]
     fn open_url(url: &Path) -> Result<Pack<'a>> {
-        use crate::remote::{Remote, Stream};
+        use crate::remote::{Remote, RemoteReader};
         let remote = Remote::open(url, |start| start.starts_with(&crate::container::PACK_MAGIC).then_some(u64::MAX))?;
         let name = remote.name.clone();
-        Pack::new(Box::new(Stream::new(remote)), &name)
+        Pack::new(Box::new(RemoteReader::new(remote)), &name)
     }
 
     #[cfg(not(feature = "remote"))]
@@ -76,7 +76,7 @@ impl<'a> Pack<'a> {
     }
 
     fn new(mut input: Box<dyn Read + Send + 'a>, path: &Path) -> Result<Pack<'a>> {
-        let header = Header::read(&mut input, path)?;
+        let header = PackHeader::read(&mut input, path)?;
         Ok(Pack { input, path: path.to_owned(), header, metadata: None })
     }
 

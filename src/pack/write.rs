@@ -1,14 +1,13 @@
 //! Writes the pack of an index.
 
 use std::io::Write;
-use std::path::Path;
 
 use super::body::BodyWriter;
 use super::chunks::ChunkWriter;
-use super::header::{Header, WINDOW_LOGS};
+use super::header::{PackHeader, WINDOW_LOGS};
 use super::order::text_order;
 use crate::catalog::PieceTables;
-use crate::container::{Destination, Kind, PACK_MAGIC};
+use crate::container::Kind;
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::{Index, Reader};
 use crate::layout::compact;
@@ -19,22 +18,7 @@ const LEVEL: i32 = 12;
 const STORED_LEVEL: i32 = 3;
 
 impl Index {
-    /// Writes this index's [`Pack`](crate::Pack) to `path`, atomically and durably, and returns its
-    /// length. An older pack there is replaced, and another kind of file is refused.
-    ///
-    /// The index is [verified](Index::verify) first, so a pack that was written will unpack.
-    pub fn pack(&self, path: impl AsRef<Path>) -> Result<u64> {
-        let mut destination = Destination::lock(path.as_ref(), PACK_MAGIC)?;
-        destination.derive_from(self.container());
-        destination.replace(|file, path| self.pack_to(file).map_err(|error| error.writing_to(path)))
-    }
-
-    /// As [`pack`](Index::pack), to a stream.
-    pub fn pack_to(&self, mut out: impl Write) -> Result<u64> {
-        self.write_pack(&mut out)
-    }
-
-    fn write_pack(&self, out: &mut dyn Write) -> Result<u64> {
+    pub(crate) fn write_pack(&self, out: &mut dyn Write) -> Result<u64> {
         let container = self.container();
         if let Some(row) = container.rows().find(|row| Kind::from_number(row.kind).is_none()) {
             container.verify()?;
@@ -43,7 +27,7 @@ impl Index {
         }
         self.verify()?;
         let reach = self.pieces().distinct_bytes() + u64::from(self.pieces().piece_count());
-        let header = Header {
+        let header = PackHeader {
             version: container.version(),
             features: container.features(),
             index_len: container.len(),

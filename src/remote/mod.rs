@@ -24,9 +24,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use self::download::Bound;
-use self::reply::{Fault, Version};
+use self::reply::{Setback, Validators};
 use self::server::Server;
-pub(crate) use self::stream::Stream;
+pub(crate) use self::stream::RemoteReader;
 use crate::container::{Fetch, Transfer, read_at};
 use crate::error::{Error, Result};
 use crate::location::without_secrets;
@@ -39,7 +39,7 @@ pub(crate) struct Remote {
     /// The URL without its secrets.
     pub name: PathBuf,
     server: Server,
-    version: Version,
+    version: Validators,
     first_bytes: Vec<u8>,
     bound: Bound,
     /// All of the file, once the server has failed to give a range.
@@ -54,7 +54,7 @@ impl Remote {
             let (server, mut version) = (Server::new(url)?, None);
             let (version, first_bytes) = match server.range(0..FIRST_BYTES, &mut version) {
                 Ok(bytes) => (version.unwrap_or_default(), bytes),
-                Err(Fault::NoRanges) => {
+                Err(Setback::NoRanges) => {
                     let (version, file) = download::whole(&server, bound, None)?;
                     copy.get_or_init(|| file);
                     (version, Vec::new())
@@ -68,7 +68,7 @@ impl Remote {
     }
 
     /// The bytes of each span.
-    fn request(&self, spans: &[Range<u64>]) -> Result<Vec<Vec<u8>>, Fault> {
+    fn request(&self, spans: &[Range<u64>]) -> Result<Vec<Vec<u8>>, Setback> {
         let mut replies = vec![Vec::new(); spans.len()];
         let (left, failure) = (Mutex::new(spans.iter().zip(&mut replies)), OnceLock::new());
         let work = || {
@@ -90,7 +90,7 @@ impl Remote {
         failure.into_inner().map_or(Ok(replies), Err)
     }
 
-    fn download(&self) -> Result<&File, Fault> {
+    fn download(&self) -> Result<&File, Setback> {
         let _turn = self.downloading.lock();
         if let Some(file) = self.copy.get() {
             return Ok(file);
@@ -99,7 +99,7 @@ impl Remote {
         Ok(self.copy.get_or_init(|| file))
     }
 
-    fn fetch_ranges(&self, parts: &mut [(u64, &mut [u8])]) -> Result<(), Fault> {
+    fn fetch_ranges(&self, parts: &mut [(u64, &mut [u8])]) -> Result<(), Setback> {
         let wanted = parts.iter().map(|(offset, bytes)| *offset..offset + bytes.len() as u64);
         let mut spans = spans::join(wanted.filter(|range| range.end > self.first_bytes.len() as u64), SIDE_BY_SIDE);
         if parts.is_empty() {
@@ -110,7 +110,7 @@ impl Remote {
         for (offset, bytes) in parts {
             match self.first_bytes.get(*offset as usize..).and_then(|rest| rest.get(..bytes.len())) {
                 Some(known) => bytes.copy_from_slice(known),
-                None => spans::copy_out(&spans, &replies, *offset, bytes).ok_or(Fault::Changed)?,
+                None => spans::copy_out(&spans, &replies, *offset, bytes).ok_or(Setback::Changed)?,
             }
         }
         Ok(())
@@ -132,7 +132,7 @@ impl Fetch for Remote {
             Some(file) => Ok(file),
             None => match self.fetch_ranges(parts) {
                 Ok(()) => return Ok(()),
-                Err(Fault::NoRanges) => self.download(),
+                Err(Setback::NoRanges) => self.download(),
                 Err(fault) => Err(fault),
             },
         };
@@ -148,9 +148,9 @@ impl Fetch for Remote {
 }
 
 /// Runs `work` on a thread of its own, since the HTTP client must not be called within a caller's async runtime.
-fn aside<T: Send>(work: impl FnOnce() -> Result<T, Fault> + Send) -> Result<T, Fault> {
+fn aside<T: Send>(work: impl FnOnce() -> Result<T, Setback> + Send) -> Result<T, Setback> {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().spawn_scoped(scope, work).map_err(Fault::Final)?;
+        let thread = std::thread::Builder::new().spawn_scoped(scope, work).map_err(Setback::Final)?;
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }

@@ -13,7 +13,7 @@ use reqwest::header::{CONTENT_ENCODING, CONTENT_RANGE, ETAG, HeaderName, LAST_MO
 use crate::error::{Error, ErrorKind};
 use crate::escape::escape_name;
 
-pub(super) enum Fault {
+pub(super) enum Setback {
     /// Another try may succeed, after the pause that the server asks for, if it does.
     Passing(io::Error, Option<Duration>),
     Final(io::Error),
@@ -23,8 +23,8 @@ pub(super) enum Fault {
     NoRanges,
 }
 
-impl Fault {
-    pub fn of_status(reply: &Response) -> Fault {
+impl Setback {
+    pub fn of_status(reply: &Response) -> Setback {
         let (kind, remedy) = match reply.status().as_u16() {
             401 | 403 => (io::ErrorKind::PermissionDenied, "; check the credentials, or whether the link has expired"),
             404 | 410 => (io::ErrorKind::NotFound, "; check the URL"),
@@ -35,36 +35,36 @@ impl Fault {
         match reply.status().as_u16() {
             408 | 429 | 500 | 502..=504 => {
                 let seconds = header(reply, RETRY_AFTER).and_then(|text| text.parse().ok());
-                Fault::Passing(error, seconds.map(Duration::from_secs))
+                Setback::Passing(error, seconds.map(Duration::from_secs))
             }
-            _ => Fault::Final(error),
+            _ => Setback::Final(error),
         }
     }
 
     /// A request that got no reply. Only the innermost cause is told, since the others may name the URL.
-    pub fn of_request(error: reqwest::Error) -> Fault {
+    pub fn of_request(error: reqwest::Error) -> Setback {
         let error = error.without_url();
         let causes = std::iter::successors(error.source(), |&cause| cause.source());
         let cause = escape_name(causes.last().map_or_else(|| error.to_string(), ToString::to_string).as_bytes());
         if error.is_timeout() {
-            Fault::Passing(io::Error::new(io::ErrorKind::TimedOut, "the server does not answer"), None)
+            Setback::Passing(io::Error::new(io::ErrorKind::TimedOut, "the server does not answer"), None)
         } else if error.is_redirect() || error.is_builder() {
-            Fault::Final(io::Error::other("its redirects go round, or lead from https to something else"))
+            Setback::Final(io::Error::other("its redirects go round, or lead from https to something else"))
         } else if cause.contains("certificate") {
-            Fault::Final(io::Error::other(format!("{cause}; SSL_CERT_FILE can name the certificates to trust")))
+            Setback::Final(io::Error::other(format!("{cause}; SSL_CERT_FILE can name the certificates to trust")))
         } else {
-            Fault::Passing(io::Error::other(format!("cannot reach the server: {cause}")), None)
+            Setback::Passing(io::Error::other(format!("cannot reach the server: {cause}")), None)
         }
     }
 
-    pub fn cut_short() -> Fault {
-        Fault::Passing(io::Error::new(io::ErrorKind::ConnectionAborted, "the server's reply is cut short"), None)
+    pub fn cut_short() -> Setback {
+        Setback::Passing(io::Error::new(io::ErrorKind::ConnectionAborted, "the server's reply is cut short"), None)
     }
 
     pub fn into_error(self, name: &Path) -> Error {
         match self {
-            Fault::Passing(error, _) | Fault::Final(error) => Error::io(name, error),
-            Fault::Changed | Fault::NoRanges => ErrorKind::Changed { path: name.to_owned() }.into(),
+            Setback::Passing(error, _) | Setback::Final(error) => Error::io(name, error),
+            Setback::Changed | Setback::NoRanges => ErrorKind::Changed { path: name.to_owned() }.into(),
         }
     }
 }
@@ -79,7 +79,7 @@ pub(super) fn encoding(reply: &Response) -> Option<String> {
 }
 
 /// The bytes that a partial reply holds, and the length of the file.
-pub(super) fn content_range(reply: &Response) -> Result<(Range<u64>, u64), Fault> {
+pub(super) fn content_range(reply: &Response) -> Result<(Range<u64>, u64), Setback> {
     let parse = || {
         let (range, len) = header(reply, CONTENT_RANGE)?.strip_prefix("bytes ")?.split_once('/')?;
         let (first, last) = range.split_once('-')?;
@@ -88,21 +88,21 @@ pub(super) fn content_range(reply: &Response) -> Result<(Range<u64>, u64), Fault
     };
     parse()
         .filter(|_| reply.status() == StatusCode::PARTIAL_CONTENT && encoding(reply).is_none())
-        .ok_or(Fault::NoRanges)
+        .ok_or(Setback::NoRanges)
 }
 
 /// What tells one file at a URL from the next. The blocks of another index pass their checksums too.
 #[derive(Clone, Default)]
-pub(super) struct Version {
+pub(super) struct Validators {
     pub len: u64,
     tag: Option<String>,
     modified: Option<String>,
 }
 
-impl Version {
-    pub fn of(reply: &Response, len: u64) -> Version {
+impl Validators {
+    pub fn of(reply: &Response, len: u64) -> Validators {
         let [tag, modified] = [ETAG, LAST_MODIFIED].map(|name| header(reply, name).map(String::from));
-        Version { len, tag, modified }
+        Validators { len, tag, modified }
     }
 
     /// The ETag, if `If-Match` may have it. A weak one never matches there.
@@ -111,7 +111,7 @@ impl Version {
     }
 
     /// Compares the lengths, and the ETags or else the times.
-    pub fn expect_same(&self, other: &Version) -> Result<(), Fault> {
+    pub fn expect_same(&self, other: &Validators) -> Result<(), Setback> {
         /// A server that compresses a reply makes the tag weak, or adds to its end.
         fn core(tag: &str) -> &str {
             let tag = tag.trim_start_matches("W/").trim_matches('"');
@@ -122,6 +122,6 @@ impl Version {
             (None, Some(old), Some(new)) => old == new,
             _ => true,
         };
-        if is_same && self.len == other.len { Ok(()) } else { Err(Fault::Changed) }
+        if is_same && self.len == other.len { Ok(()) } else { Err(Setback::Changed) }
     }
 }

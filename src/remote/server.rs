@@ -12,7 +12,7 @@ use reqwest::blocking::{Client, Response};
 use reqwest::header::{ACCEPT_ENCODING, IF_MATCH, RANGE};
 use reqwest::{StatusCode, Url};
 
-use super::reply::{Fault, Version, content_range};
+use super::reply::{Setback, Validators, content_range};
 
 /// The longest wait for a connection, for the head of a reply, or for its next bytes.
 const SILENCE: Duration = Duration::from_secs(15);
@@ -26,12 +26,12 @@ const MOST_PARTS: u32 = 256;
 
 pub(super) struct Server {
     url: Url,
-    route: Mutex<Route>,
+    route: Mutex<Connection>,
     pub requests: AtomicU64,
     pub bytes: AtomicU64,
 }
 
-struct Route {
+struct Connection {
     client: Client,
     /// The process that made the client. Its thread does not outlive a fork.
     process: u32,
@@ -40,20 +40,20 @@ struct Route {
 }
 
 impl Server {
-    pub fn new(url: &Path) -> Result<Server, Fault> {
-        let invalid = |problem: String| Fault::Final(io::Error::new(io::ErrorKind::InvalidInput, problem));
+    pub fn new(url: &Path) -> Result<Server, Setback> {
+        let invalid = |problem: String| Setback::Final(io::Error::new(io::ErrorKind::InvalidInput, problem));
         let text = url.to_str().ok_or_else(|| invalid("a URL must be UTF-8; write other bytes as %XX".into()))?;
         let url = Url::parse(text).map_err(|error| invalid(format!("not a valid URL: {error}")))?;
-        let route = Route { client: client(&url)?, process: std::process::id(), target: url.clone() };
+        let route = Connection { client: client(&url)?, process: std::process::id(), target: url.clone() };
         Ok(Server { url, route: route.into(), requests: 0.into(), bytes: 0.into() })
     }
 
-    fn route(&self) -> MutexGuard<'_, Route> {
+    fn route(&self) -> MutexGuard<'_, Connection> {
         self.route.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// One try of a request. The reply is a success, or says that a range or an ETag does not fit the file.
-    pub fn get(&self, range: Option<Range<u64>>, tag: Option<&str>) -> Result<Response, Fault> {
+    pub fn get(&self, range: Option<Range<u64>>, tag: Option<&str>) -> Result<Response, Setback> {
         let (client, target) = {
             let mut route = self.route();
             if route.process != std::process::id() {
@@ -70,14 +70,14 @@ impl Server {
             request = request.header(IF_MATCH, tag);
         }
         self.requests.fetch_add(1, Relaxed);
-        let outcome = request.send().map_err(Fault::of_request).and_then(|reply| match reply.status().as_u16() {
+        let outcome = request.send().map_err(Setback::of_request).and_then(|reply| match reply.status().as_u16() {
             200 | 206 | 412 | 416 => Ok(reply),
-            _ => Err(Fault::of_status(&reply)),
+            _ => Err(Setback::of_status(&reply)),
         });
         self.route().target = outcome.as_ref().map_or_else(|_| self.url.clone(), |reply| self.again(reply.url()));
         match outcome {
             // A redirect often leads to a link that expires, and the URL then gives a new one.
-            Err(Fault::Final(error)) if target != self.url => Err(Fault::Passing(error, Some(Duration::ZERO))),
+            Err(Setback::Final(error)) if target != self.url => Err(Setback::Passing(error, Some(Duration::ZERO))),
             outcome => outcome,
         }
     }
@@ -94,7 +94,7 @@ impl Server {
     }
 
     /// The bytes of the file in `range`, or as many as it has. `version` is set if it is not known, and else checked.
-    pub fn range(&self, range: Range<u64>, version: &mut Option<Version>) -> Result<Vec<u8>, Fault> {
+    pub fn range(&self, range: Range<u64>, version: &mut Option<Validators>) -> Result<Vec<u8>, Setback> {
         let mut bytes = Vec::new();
         for _ in 0..MOST_PARTS {
             let start = range.start + bytes.len() as u64;
@@ -103,21 +103,21 @@ impl Server {
             }
             with_tries(|| self.append(start..range.end, version, &mut bytes))?;
         }
-        Err(Fault::cut_short())
+        Err(Setback::cut_short())
     }
 
     /// Appends some of `range` to `bytes`, from its start. A reply that breaks off still counts for what it brought.
-    fn append(&self, range: Range<u64>, version: &mut Option<Version>, bytes: &mut Vec<u8>) -> Result<(), Fault> {
-        let mut reply = self.get(Some(range.clone()), version.as_ref().and_then(Version::strong_tag))?;
+    fn append(&self, range: Range<u64>, version: &mut Option<Validators>, bytes: &mut Vec<u8>) -> Result<(), Setback> {
+        let mut reply = self.get(Some(range.clone()), version.as_ref().and_then(Validators::strong_tag))?;
         if [StatusCode::PRECONDITION_FAILED, StatusCode::RANGE_NOT_SATISFIABLE].contains(&reply.status()) {
             // No range fits an empty file, and some servers take only ranges that end within the file.
-            return Err(if version.is_some() { Fault::Changed } else { Fault::NoRanges });
+            return Err(if version.is_some() { Setback::Changed } else { Setback::NoRanges });
         }
         let (held, len) = content_range(&reply)?;
-        let found = Version::of(&reply, len);
+        let found = Validators::of(&reply, len);
         version.get_or_insert_with(|| found.clone()).expect_same(&found)?;
         if !held.contains(&range.start) {
-            return Err(Fault::NoRanges);
+            return Err(Setback::NoRanges);
         }
         let (before, skipped) = (bytes.len(), range.start - held.start);
         if io::copy(&mut reply.by_ref().take(skipped), &mut io::sink()).is_ok() {
@@ -127,31 +127,31 @@ impl Server {
             self.bytes.fetch_add(skipped + (bytes.len() - before) as u64, Relaxed);
             bytes.truncate(before + wanted as usize);
         }
-        if bytes.len() > before { Ok(()) } else { Err(Fault::cut_short()) }
+        if bytes.len() > before { Ok(()) } else { Err(Setback::cut_short()) }
     }
 }
 
 /// Calls `attempt` until it succeeds, fails for good, or has had its tries.
-pub(super) fn with_tries<T>(mut attempt: impl FnMut() -> Result<T, Fault>) -> Result<T, Fault> {
+pub(super) fn with_tries<T>(mut attempt: impl FnMut() -> Result<T, Setback>) -> Result<T, Setback> {
     let (started, mut tries) = (Instant::now(), 0);
     loop {
         let (error, pause) = match attempt() {
-            Err(Fault::Passing(error, asked)) => (error, asked.unwrap_or(FIRST_PAUSE * (1 << tries))),
+            Err(Setback::Passing(error, asked)) => (error, asked.unwrap_or(FIRST_PAUSE * (1 << tries))),
             outcome => return outcome,
         };
         tries += 1;
         if tries == TRIES || started.elapsed().saturating_add(pause) > PATIENCE {
             let times = if tries == 1 { "once".into() } else { format!("{tries} times") };
-            return Err(Fault::Final(io::Error::new(error.kind(), format!("{error} (tried {times})"))));
+            return Err(Setback::Final(io::Error::new(error.kind(), format!("{error} (tried {times})"))));
         }
         std::thread::sleep(pause);
     }
 }
 
 /// A client that goes by the proxy variables and trusts the system's certificates.
-fn client(url: &Url) -> Result<Client, Fault> {
+fn client(url: &Url) -> Result<Client, Setback> {
     let failure =
-        |error: &dyn std::error::Error| Fault::Final(io::Error::other(format!("cannot set up HTTP: {error}")));
+        |error: &dyn std::error::Error| Setback::Final(io::Error::other(format!("cannot set up HTTP: {error}")));
     let mut roots = rustls::RootCertStore::empty();
     roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
     #[allow(deprecated, reason = "ring lacks post-quantum key exchange, and Cargo.toml says why it is kept")]

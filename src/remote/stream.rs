@@ -8,19 +8,19 @@ use crate::container::Fetch;
 /// Each fetch takes as much as all before it, within these bounds. The names of a pack then cost little.
 const FETCHED_BYTES: (u64, u64) = (16 << 10, 8 << 20);
 
-pub(crate) struct Stream {
+pub(crate) struct RemoteReader {
     remote: Remote,
     fetched: u64,
     unread: Cursor<Vec<u8>>,
 }
 
-impl Stream {
-    pub fn new(remote: Remote) -> Stream {
-        Stream { remote, fetched: 0, unread: Cursor::default() }
+impl RemoteReader {
+    pub fn new(remote: Remote) -> RemoteReader {
+        RemoteReader { remote, fetched: 0, unread: Cursor::default() }
     }
 }
 
-impl Read for Stream {
+impl Read for RemoteReader {
     /// A failure carries the library's own error.
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let left = self.remote.len() - self.fetched;

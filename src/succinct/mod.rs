@@ -8,7 +8,7 @@ mod wavelet;
 
 pub(crate) use bits::RankedBits;
 pub(crate) use cpu::accelerated;
-pub(crate) use packed::{Group, Packed};
+pub(crate) use packed::{Packed, PackedGroup};
 pub(crate) use wavelet::Wavelet;
 
 /// The number of bits in `value`.

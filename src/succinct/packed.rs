@@ -21,14 +21,14 @@ pub(crate) struct Packed {
 
 /// The header of one group, which a reader of neighbouring values keeps.
 #[derive(Clone, Copy)]
-pub(crate) struct Group {
+pub(crate) struct PackedGroup {
     number: u32,
     base: u32,
     word: u32,
     width: u32,
 }
 
-impl Group {
+impl PackedGroup {
     #[inline(always)]
     fn bit(self, index: u32) -> usize {
         self.word as usize * 64 + index as usize % GROUP * self.width as usize
@@ -98,7 +98,7 @@ impl Packed {
 
     /// The group of the value at `index`.
     #[inline(always)]
-    pub fn group(&self, index: u32) -> Result<Group> {
+    pub fn group(&self, index: u32) -> Result<PackedGroup> {
         if index >= self.len {
             return Err(self.region.out_of_range());
         }
@@ -106,7 +106,7 @@ impl Packed {
         let (base, word, next_word) = (headers as u32, (headers >> 32) as u32, (headers >> 96) as u32);
         // A forged width gives wrong values, as forged values would, but never a wild read.
         let width = next_word.wrapping_sub(word) / (GROUP as u32 / 64) % 64;
-        Ok(Group { number: index / GROUP as u32, base, word, width })
+        Ok(PackedGroup { number: index / GROUP as u32, base, word, width })
     }
 
     /// The base, the first bit and the width of the value at `index`.
@@ -128,7 +128,7 @@ impl Packed {
 
     /// As [`get32`](Packed::get32), in half the time if `index` is in `group`. The group follows the index.
     #[inline(always)]
-    pub fn get_near(&self, group: &mut Group, index: u32) -> Result<u32> {
+    pub fn get_near(&self, group: &mut PackedGroup, index: u32) -> Result<u32> {
         if index / GROUP as u32 != group.number {
             *group = self.group(index)?;
         }
@@ -137,7 +137,7 @@ impl Packed {
 
     /// Starts loading the value at `index`, for a caller that has other work to do meanwhile.
     #[inline(always)]
-    pub fn prefetch(&self, index: u32) -> Result<Group> {
+    pub fn prefetch(&self, index: u32) -> Result<PackedGroup> {
         let group = self.group(index)?;
         self.region.prefetch(group.bit(index) / 8);
         Ok(group)

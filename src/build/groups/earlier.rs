@@ -43,7 +43,7 @@ impl Builder {
             let mut planned = Planned::new(entry.kind, entry.metadata);
             if let Some(document) = entry.document() {
                 let (reader, chunk) = (&mut reader, io::Cursor::default());
-                let mut contents = Contents { reader, document, rest: 0..entry.size, chunk };
+                let mut contents = EarlierContents { reader, document, rest: 0..entry.size, chunk };
                 planned = self.read_contents(&entry.name, &mut contents, planned)?;
                 index.container().release();
             }
@@ -57,14 +57,14 @@ impl Builder {
     }
 }
 
-struct Contents<'a> {
+struct EarlierContents<'a> {
     reader: &'a mut Reader,
     document: u64,
     rest: Range<u64>,
     chunk: io::Cursor<Vec<u8>>,
 }
 
-impl Read for Contents<'_> {
+impl Read for EarlierContents<'_> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         if self.chunk.position() == self.chunk.get_ref().len() as u64 {
             let (end, mut bytes) = (self.rest.end.min(self.rest.start + CHUNK_BYTES), Vec::new());

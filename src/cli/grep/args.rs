@@ -7,7 +7,7 @@ use grep_printer::{HyperlinkFormat, UserColorSpec};
 use lyndex::grep::{Engine, Options};
 
 use super::filter::FilterFlags;
-use super::order::Order;
+use super::order::DocumentOrder;
 use super::patterns::Given;
 use crate::outcome::{Failure, Outcome};
 use crate::output::IS_TERMINAL;
@@ -75,7 +75,7 @@ pub struct Args {
     pub binary: Binary,
     pub mmap: Option<bool>,
     pub encoding: Option<String>,
-    pub order: Option<Order>,
+    pub order: Option<DocumentOrder>,
 
     pub line_numbers: Option<bool>,
     pub columns: Option<bool>,

@@ -6,7 +6,7 @@ use lyndex::{Entry, EntryKind, escape_name};
 
 use super::args::{Args, Mode};
 use super::patterns::Patterns;
-use super::sources::Source;
+use super::sources::Operand;
 use crate::outcome::warn;
 use crate::output::counted;
 
@@ -14,7 +14,7 @@ use crate::output::counted;
 const COMPRESSED: [&str; 12] =
     [".gz", ".tgz", ".bz2", ".tbz2", ".xz", ".txz", ".lz4", ".lzma", ".br", ".zst", ".zstd", ".Z"];
 
-pub fn before(args: &Args, sources: &[Source]) {
+pub fn before(args: &Args, sources: &[Operand]) {
     let mut seen = HashSet::new();
     let indexes = sources.iter().filter(|source| !args.no_messages && seen.insert(&source.place.index));
     if let undecoded @ 1.. = indexes.map(|source| source.search.undecoded_documents()).sum() {
@@ -24,7 +24,7 @@ pub fn before(args: &Args, sources: &[Source]) {
 }
 
 /// The search itself went well, so a failure in looking for a reason only means that none is given.
-pub fn after_nothing(args: &Args, patterns: &Patterns, sources: &[Source]) {
+pub fn after_nothing(args: &Args, patterns: &Patterns, sources: &[Operand]) {
     if args.no_messages || args.quiet || args.invert || matches!(args.mode, Mode::Files | Mode::NamesWithout) {
         return;
     }
@@ -46,8 +46,8 @@ pub fn after_nothing(args: &Args, patterns: &Patterns, sources: &[Source]) {
 }
 
 /// The first entry that passes `test`, in the indexes with a path that was not indexed with `flag`.
-fn first_without(sources: &[Source], flag: &str, test: impl Fn(&Entry) -> bool) -> Option<Entry> {
-    sources.iter().find_map(|Source { index, place, .. }| {
+fn first_without(sources: &[Operand], flag: &str, test: impl Fn(&Entry) -> bool) -> Option<Entry> {
+    sources.iter().find_map(|Operand { index, place, .. }| {
         index.paths().ok()?.iter().find(|path| !path.flags().iter().any(|given| given == flag))?;
         index.entries_under(&place.inside).ok()?.flatten().find(&test)
     })

@@ -16,7 +16,7 @@ enum By {
 }
 
 #[derive(Clone, Copy)]
-pub struct Order {
+pub struct DocumentOrder {
     by: By,
     is_reversed: bool,
 }
@@ -31,9 +31,9 @@ pub enum Rank {
 /// Where a document goes. One of the two is set.
 pub type Key = (Option<Rank>, Reverse<Option<Rank>>);
 
-impl Order {
+impl DocumentOrder {
     /// `None` is the order in which the documents are stored.
-    pub fn new(name: &str, is_reversed: bool) -> Result<Option<Order>, String> {
+    pub fn new(name: &str, is_reversed: bool) -> Result<Option<DocumentOrder>, String> {
         let by = match name {
             "path" if is_reversed => By::Path,
             "version" => By::Version,
@@ -41,7 +41,7 @@ impl Order {
             _ if UNKEPT.contains(&name) => return Err("an index keeps only the time of modification".into()),
             _ => return Ok(None),
         };
-        Ok(Some(Order { by, is_reversed }))
+        Ok(Some(DocumentOrder { by, is_reversed }))
     }
 
     pub fn key(self, entry: &Entry) -> Key {

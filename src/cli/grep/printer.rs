@@ -12,11 +12,11 @@ use super::Report;
 use super::args::{Args, Mode};
 use super::out::Out;
 use super::plain::Plain;
-use super::sources::Source;
+use super::sources::Operand;
 use crate::outcome::Outcome;
 use crate::output::shown;
 
-enum Kind<'a> {
+enum PrinterKind<'a> {
     Lines(Box<Standard<&'a mut Out>>),
     Json(Box<JSON<&'a mut Out>>),
     Summary(Box<Summary<&'a mut Out>>),
@@ -25,7 +25,7 @@ enum Kind<'a> {
 }
 
 pub struct Printer<'a> {
-    kind: Kind<'a>,
+    kind: PrinterKind<'a>,
     plain: Option<Plain>,
     stats: Option<Stats>,
 }
@@ -82,17 +82,17 @@ fn files(args: &Args) -> PathPrinterBuilder {
 
 impl<'a> Printer<'a> {
     pub fn new(args: &Args, out: &'a mut Out) -> Printer<'a> {
-        let summary = |kind, out| Kind::Summary(summary(args, kind).build(out).into());
+        let summary = |kind, out| PrinterKind::Summary(summary(args, kind).build(out).into());
         let kind = match args.mode() {
-            Mode::Files | Mode::Types => Kind::Files((!args.quiet).then(|| files(args).build(out).into())),
+            Mode::Files | Mode::Types => PrinterKind::Files((!args.quiet).then(|| files(args).build(out).into())),
             Mode::NamesWithout if args.quiet => summary(SummaryKind::QuietWithoutMatch, out),
             _ if args.quiet => summary(SummaryKind::QuietWithMatch, out),
             Mode::NamesWith => summary(SummaryKind::PathWithMatch, out),
             Mode::NamesWithout => summary(SummaryKind::PathWithoutMatch, out),
             Mode::Count => summary(SummaryKind::Count, out),
             Mode::CountMatches => summary(SummaryKind::CountMatches, out),
-            Mode::Json => Kind::Json(JSONBuilder::new().replacement(args.replacement.clone()).build(out).into()),
-            Mode::Lines => Kind::Lines(standard(args).build(out).into()),
+            Mode::Json => PrinterKind::Json(JSONBuilder::new().replacement(args.replacement.clone()).build(out).into()),
+            Mode::Lines => PrinterKind::Lines(standard(args).build(out).into()),
         };
         Printer { kind, plain: Plain::new(args), stats: args.has_stats().then(Stats::new) }
     }
@@ -102,7 +102,7 @@ impl<'a> Printer<'a> {
         self.stats
     }
 
-    fn print(&mut self, name: &[u8], source: &mut Source) -> Outcome<bool> {
+    fn print(&mut self, name: &[u8], source: &mut Operand) -> Outcome<bool> {
         let (search, shown_name) = (&mut source.search, shown(name));
         if let Some(plain) = &mut self.plain
             && let Some(out) = self.kind.out().and_then(Out::bare)
@@ -112,20 +112,20 @@ impl<'a> Printer<'a> {
         }
         let (matcher, path) = (&*source.matcher.get_or_insert_with(|| search.matcher()), shown_name.to_path_lossy());
         let (has_match, stats) = match &mut self.kind {
-            Kind::Lines(printer) => {
+            PrinterKind::Lines(printer) => {
                 let mut sink = printer.sink_with_path(matcher, &path);
                 search.report(&mut sink).map(|()| (sink.has_match(), sink.stats().cloned()))?
             }
-            Kind::Summary(printer) => {
+            PrinterKind::Summary(printer) => {
                 let mut sink = printer.sink_with_path(matcher, &path);
                 search.report(&mut sink).map(|()| (sink.has_match(), sink.stats().cloned()))?
             }
-            Kind::Json(printer) => {
+            PrinterKind::Json(printer) => {
                 let path = name.to_path_lossy();
                 let mut sink = printer.sink_with_path(matcher, &path);
                 search.report(&mut sink).map(|()| (sink.has_match(), Some(sink.stats().clone())))?
             }
-            Kind::Files(printer) => {
+            PrinterKind::Files(printer) => {
                 (printer.iter_mut().try_for_each(|printer| printer.write(&path)).map(|()| true)?, None)
             }
         };
@@ -136,19 +136,19 @@ impl<'a> Printer<'a> {
     }
 }
 
-impl Kind<'_> {
+impl PrinterKind<'_> {
     fn out(&mut self) -> Option<&mut Out> {
         match self {
-            Kind::Lines(printer) => Some(printer.get_mut()),
-            Kind::Json(printer) => Some(printer.get_mut()),
-            Kind::Summary(printer) => Some(printer.get_mut()),
-            Kind::Files(_) => None,
+            PrinterKind::Lines(printer) => Some(printer.get_mut()),
+            PrinterKind::Json(printer) => Some(printer.get_mut()),
+            PrinterKind::Summary(printer) => Some(printer.get_mut()),
+            PrinterKind::Files(_) => None,
         }
     }
 }
 
 impl Report for Printer<'_> {
-    fn document(&mut self, name: &[u8], source: &mut Source) -> Outcome<bool> {
+    fn document(&mut self, name: &[u8], source: &mut Operand) -> Outcome<bool> {
         let has_match = self.print(name, source)?;
         self.kind.out().map_or(Ok(()), Out::end_document)?;
         Ok(has_match)

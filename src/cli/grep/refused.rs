@@ -14,14 +14,14 @@ const REASONS: [(&str, &str); 2] = [
 
 pub fn flags() -> impl Iterator<Item = Arg> {
     REASONS.into_iter().map(|(name, reason)| {
-        Arg::new(name).long(name).hide(true).num_args(0..=1).default_missing_value("").value_parser(Refusal(reason))
+        Arg::new(name).long(name).hide(true).num_args(0..=1).default_missing_value("").value_parser(RefusedFlag(reason))
     })
 }
 
 #[derive(Clone)]
-struct Refusal(&'static str);
+struct RefusedFlag(&'static str);
 
-impl TypedValueParser for Refusal {
+impl TypedValueParser for RefusedFlag {
     type Value = ();
 
     fn parse_ref(&self, _: &Command, flag: Option<&Arg>, _: &OsStr) -> Result<(), Error> {

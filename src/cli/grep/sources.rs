@@ -17,7 +17,7 @@ use crate::place::Place;
 /// ripgrep maps its operands if they are files, and no more than this.
 const MOST_MAPPED: usize = 10;
 
-pub struct Source {
+pub struct Operand {
     pub place: Place,
     /// The name of the link by which the place was given, under which its documents are printed.
     link: Option<Vec<u8>>,
@@ -28,7 +28,7 @@ pub struct Source {
 }
 
 /// The sources, and whether every place gave one. As in ripgrep, one that is missing does not stop the others.
-pub fn open(args: &Args, query: &Query, places: Vec<Place>) -> Outcome<(Vec<Source>, bool)> {
+pub fn open(args: &Args, query: &Query, places: Vec<Place>) -> Outcome<(Vec<Operand>, bool)> {
     let given = places.len();
     let (rules, mut planned, mut opened) = (args.filter.compile()?, HashMap::new(), Vec::new());
     let plan = |place: &Place| -> Outcome<(Index, Search)> {
@@ -72,18 +72,18 @@ pub fn open(args: &Args, query: &Query, places: Vec<Place>) -> Outcome<(Vec<Sour
         if let Some(order) = args.order {
             search = search.sorted_by_key(|entry| order.key(entry))?;
         }
-        sources.push(Source { place, link, index, search, matcher: None });
+        sources.push(Operand { place, link, index, search, matcher: None });
     }
     Ok((sources, is_complete))
 }
 
 /// Reports each document, and returns whether any counted as success. Whole indexes are merged by name.
 /// Places inside them are taken in turn, as ripgrep takes its operands, unless another order is asked for.
-pub fn visit(args: &Args, sources: &mut [Source], report: &mut dyn Report) -> Outcome<bool> {
+pub fn visit(args: &Args, sources: &mut [Operand], report: &mut dyn Report) -> Outcome<bool> {
     let is_merged =
         args.order.is_some() || sources.iter().all(|source| source.place.inside.is_empty() && source.link.is_none());
     let together = if is_merged { sources.len().max(1) } else { 1 };
-    let next = |source: &mut Source| -> Outcome<Option<(Option<Key>, Entry)>> {
+    let next = |source: &mut Operand| -> Outcome<Option<(Option<Key>, Entry)>> {
         let key = |entry: &Entry| args.order.filter(|_| together > 1).map(|order| order.key(entry));
         Ok(source.search.next_document()?.map(|entry| (key(&entry), entry)))
     };

@@ -7,10 +7,10 @@ use grep_printer::Stats;
 use serde_json::json;
 
 use super::out::Out;
-use super::sources::Source;
+use super::sources::Operand;
 use crate::outcome::Outcome;
 
-pub fn print(mut stats: Stats, sources: &mut [Source], is_json: bool, started: Instant, out: &mut Out) -> Outcome<()> {
+pub fn print(mut stats: Stats, sources: &mut [Operand], is_json: bool, started: Instant, out: &mut Out) -> Outcome<()> {
     // Whoever reads the matches need not wait for the count of the rest.
     out.flush()?;
     for source in sources {

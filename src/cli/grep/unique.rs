@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::args::{Args, Mode};
 use super::out::Out;
-use super::sources::Source;
+use super::sources::Operand;
 use super::{Report, for_each_line, printer};
 use crate::outcome::Outcome;
 use crate::output::shown;
@@ -72,7 +72,7 @@ impl Unique<'_> {
 }
 
 impl Report for Unique<'_> {
-    fn document(&mut self, name: &[u8], source: &mut Source) -> Outcome<bool> {
+    fn document(&mut self, name: &[u8], source: &mut Operand) -> Outcome<bool> {
         let name = Rc::from(name);
         for_each_line(&mut source.search, |line| {
             let mut matches = self.args.only_matching.then(|| line.matches()).into_iter().flatten().peekable();

@@ -10,12 +10,12 @@ const OF_SEQUENCES: [&str; 5] = ["seq", "dna", "rna", "peptide", "oligo"];
 /// These stand over names as often.
 const OTHER_HEADINGS: [&str; 2] = ["primer", "probe"];
 
-struct Row {
+struct TableRow {
     line: u64,
     cells: Vec<Vec<u8>>,
 }
 
-impl Row {
+impl TableRow {
     fn cell(&self, column: usize) -> &[u8] {
         self.cells.get(column).map_or(&[], Vec::as_slice)
     }
@@ -60,7 +60,7 @@ fn is_bases(cell: &[u8]) -> bool {
     cell.len() > LABEL_LEN && is_codes(cell) || is_mostly_bases(cell)
 }
 
-fn rows(lines: &[Vec<u8>], delimiter: u8) -> Result<Vec<Row>, Problem> {
+fn rows(lines: &[Vec<u8>], delimiter: u8) -> Result<Vec<TableRow>, Problem> {
     let text = lines.join(&b'\n');
     let mut reader = csv::ReaderBuilder::new();
     let reader = reader.delimiter(delimiter).has_headers(false).flexible(true).from_reader(&text[..]);
@@ -71,7 +71,7 @@ fn rows(lines: &[Vec<u8>], delimiter: u8) -> Result<Vec<Row>, Problem> {
         let start = record.position().map_or(counted, |position| position.byte() as usize);
         let start = start + text[start..].iter().take_while(|&&byte| byte == b'\n').count();
         line += memchr::memchr_iter(b'\n', &text[std::mem::replace(&mut counted, start)..start]).count() as u64;
-        let row = Row { line, cells: record.iter().map(|cell| cell.trim_ascii().into()).collect() };
+        let row = TableRow { line, cells: record.iter().map(|cell| cell.trim_ascii().into()).collect() };
         // A name may start as a comment does.
         let is_comment = row.cell(0).starts_with(b"#") && !row.cells[1..].iter().any(|cell| is_bases(cell));
         if row.cells.iter().any(|cell| !cell.is_empty()) && !is_comment && row.cell(0) != b"sep=" {
@@ -112,18 +112,18 @@ pub(super) fn read(lines: &[Vec<u8>], doubt: &dyn Fn(Problem)) -> Result<Option<
 }
 
 /// Whether most of the filled cells of a column are nucleotides.
-fn holds_bases(rows: &[Row], column: usize) -> bool {
+fn holds_bases(rows: &[TableRow], column: usize) -> bool {
     let filled = rows.iter().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
     let bases = filled.clone().filter(|cell| is_bases(cell));
     2 * bases.count() > filled.count()
 }
 
-fn columns(rows: &[Row]) -> std::ops::Range<usize> {
+fn columns(rows: &[TableRow]) -> std::ops::Range<usize> {
     0..rows.iter().map(|row| row.cells.len()).max().unwrap_or(0)
 }
 
 /// The column of the queries. The first of the `rows` may hold headings.
-fn sequence_column(rows: &[Row], doubt: &dyn Fn(Problem)) -> Result<usize, Problem> {
+fn sequence_column(rows: &[TableRow], doubt: &dyn Fn(Problem)) -> Result<usize, Problem> {
     let (first, body) = (&rows[0], &rows[usize::from(rows.len() > 1)..]);
     let found = Vec::from_iter(columns(rows).filter(|&column| holds_bases(body, column)));
     let is_headed = |&column: &usize| {
@@ -150,7 +150,7 @@ fn sequence_column(rows: &[Row], doubt: &dyn Fn(Problem)) -> Result<usize, Probl
     }
 }
 
-fn queries(rows: &[Row], column: usize, doubt: &dyn Fn(Problem)) -> Result<Vec<Written>, Problem> {
+fn queries(rows: &[TableRow], column: usize, doubt: &dyn Fn(Problem)) -> Result<Vec<Written>, Problem> {
     let is_heading = |&top: &usize| {
         let cell = rows[top].cell(column);
         !is_mostly_bases(cell) && (rows[top].says(column, &OF_SEQUENCES) || !is_codes(cell))
@@ -169,7 +169,7 @@ fn queries(rows: &[Row], column: usize, doubt: &dyn Fn(Problem)) -> Result<Vec<W
     let names =
         others.clone().find(|&other| top.is_some_and(|top| rows[top].says(other, &["name"]))).or(others.clone().next());
     let is_sequence = if holds_bases(body, column) { is_codes } else { is_letters };
-    let query = |row: &Row| {
+    let query = |row: &TableRow| {
         let cell = row.cell(column);
         if !cell.is_empty() && !is_sequence(cell) {
             let cell = lyndex::escape_name(cell);

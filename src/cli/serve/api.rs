@@ -23,7 +23,7 @@ use serde_json::{Map, Value, json};
 
 pub use self::shelf::Shelf;
 use super::params::{Invalid, Params};
-use super::wire::{Cut, Head, Job};
+use super::wire::{Cut, Job, ReplyHead};
 use crate::outcome::Outcome;
 
 /// Set when the server wants a job to stop.
@@ -40,7 +40,7 @@ pub struct Answer {
 pub enum Body {
     Held(Vec<u8>),
     /// Too long to hold.
-    Streamed(raw::Part),
+    Streamed(raw::DocumentRange),
 }
 
 impl Answer {
@@ -48,13 +48,13 @@ impl Answer {
         Answer { status, headers: Vec::new(), body: Body::Held(format!("{value}\n").into()) }
     }
 
-    pub fn head(&self) -> Head {
+    pub fn head(&self) -> ReplyHead {
         let headers = self.headers.iter().map(|(name, value)| (name.to_string(), value.clone())).collect();
         let len = match &self.body {
             Body::Held(bytes) => bytes.len() as u64,
             Body::Streamed(part) => part.len(),
         };
-        Head { status: self.status, headers, len }
+        ReplyHead { status: self.status, headers, len }
     }
 }
 

@@ -87,7 +87,7 @@ impl Guard {
         let location = if rest.is_empty() { "./".into() } else { format!("./?{rest}") };
         let cookie = format!("{}={token}; HttpOnly; SameSite=Lax", self.cookie);
         reply::with_headers(
-            reply::of(303, reply::TEXT, ""),
+            reply::of(303, super::wire::TEXT, ""),
             [(LOCATION.as_str(), location), (SET_COOKIE.as_str(), cookie)],
         )
     }

@@ -24,7 +24,7 @@ use tokio::time::{Instant, sleep, sleep_until, timeout};
 use super::api;
 use super::process::Process;
 use super::reply::{self, Reply};
-use super::wire::{Cut, Head, Job, Order, Report};
+use super::wire::{Cut, Instruction, Job, ReplyHead, Signal};
 use crate::outcome::warn;
 
 /// How long a job has to reply once it is told to stop.
@@ -87,7 +87,7 @@ impl Pool {
             Err(error) => return drop(client.send(reply::error(503, &format!("cannot start a worker: {error}")))),
         };
         let (path, wants_body) = (job.path.clone(), job.wants_body);
-        worker.send(&Order::Job(job)).await;
+        worker.send(&Instruction::Job(job)).await;
         let cut = match self.watch(&mut worker, place, deadline, &mut client).await {
             Ok(Some(head)) => return self.deliver(worker, head, wants_body, client).await,
             Ok(None) => match worker.last_words().await {
@@ -110,17 +110,17 @@ impl Pool {
         place: SemaphorePermit<'_>,
         deadline: Instant,
         client: &mut oneshot::Sender<Reply>,
-    ) -> Result<Option<Head>, Cut> {
+    ) -> Result<Option<ReplyHead>, Cut> {
         let (mut place, displaced) = (Some(place), Arc::new(Notify::new()));
         let cut = loop {
             tokio::select! {
                 biased;
                 report = worker.report() => match report {
-                    Some(Report::Slow) => {
+                    Some(Signal::Slow) => {
                         drop(place.take());
                         self.enter_slow_lane(&displaced);
                     }
-                    Some(Report::Head(head)) => return Ok(Some(head)),
+                    Some(Signal::ReplyHead(head)) => return Ok(Some(head)),
                     None => return Ok(None),
                 },
                 () = displaced.notified() => break Cut::Busy,
@@ -128,10 +128,10 @@ impl Pool {
                 () = sleep_until(deadline) => break Cut::Time,
             }
         };
-        worker.send(&Order::Stop(cut)).await;
+        worker.send(&Instruction::Stop(cut)).await;
         let head = async {
             loop {
-                if let Report::Head(head) = worker.report().await? {
+                if let Signal::ReplyHead(head) = worker.report().await? {
                     return Some(head);
                 }
             }
@@ -148,7 +148,7 @@ impl Pool {
         }
     }
 
-    async fn deliver(&self, mut worker: Process, head: Head, wants_body: bool, client: oneshot::Sender<Reply>) {
+    async fn deliver(&self, mut worker: Process, head: ReplyHead, wants_body: bool, client: oneshot::Sender<Reply>) {
         let headers = head.headers.into_iter().chain([(CONTENT_LENGTH.to_string(), head.len.to_string())]);
         let start = reply::with_headers(reply::of(head.status, reply::JSON, ""), headers);
         let mut left = if wants_body { head.len } else { 0 };

@@ -8,7 +8,7 @@ use std::time::Duration;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{Child, ChildStdin, ChildStdout, Command};
 
-use super::wire::{Order, Report};
+use super::wire::{Instruction, Signal};
 
 pub struct Process {
     child: Child,
@@ -35,14 +35,14 @@ impl Process {
     }
 
     /// If the worker is dead, the next report shows that.
-    pub async fn send(&mut self, order: &Order) {
+    pub async fn send(&mut self, order: &Instruction) {
         let _ = self.orders.write_all(order.encode().as_bytes()).await;
     }
 
     /// None if the worker has died. Nothing is lost if this is cancelled.
-    pub async fn report(&mut self) -> Option<Report> {
+    pub async fn report(&mut self) -> Option<Signal> {
         self.reports.read_until(b'\n', &mut self.line).await.ok()?;
-        Report::decode(&std::mem::take(&mut self.line))
+        Signal::decode(&std::mem::take(&mut self.line))
     }
 
     /// The next bytes of a body.

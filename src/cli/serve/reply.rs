@@ -10,7 +10,6 @@ use hyper::{Response, StatusCode};
 use serde_json::{Value, json};
 
 pub const JSON: &str = "application/json";
-pub const TEXT: &str = "text/plain; charset=utf-8";
 
 /// The page may load its own files and call its own API, and no string can become markup in it.
 pub const PAGE_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \

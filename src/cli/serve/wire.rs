@@ -9,6 +9,9 @@
 
 use serde_json::{Value, json};
 
+/// The one type under which users' text goes out.
+pub const TEXT: &str = "text/plain; charset=utf-8";
+
 pub struct Job {
     pub path: String,
     pub query: String,
@@ -48,54 +51,54 @@ impl Cut {
 }
 
 /// From the server.
-pub enum Order {
+pub enum Instruction {
     Job(Job),
     Stop(Cut),
 }
 
-impl Order {
+impl Instruction {
     pub fn encode(&self) -> String {
         let value = match self {
-            Order::Job(job) => json!([job.path, job.query, job.range, job.if_range, job.wants_body]),
-            Order::Stop(cut) => cut.name().into(),
+            Instruction::Job(job) => json!([job.path, job.query, job.range, job.if_range, job.wants_body]),
+            Instruction::Stop(cut) => cut.name().into(),
         };
         format!("{value}\n")
     }
 
-    pub fn decode(line: &str) -> Option<Order> {
+    pub fn decode(line: &str) -> Option<Instruction> {
         if let Ok(name) = serde_json::from_str::<&str>(line) {
-            return Cut::NAMES.iter().find(|(_, known)| *known == name).map(|&(cut, _)| Order::Stop(cut));
+            return Cut::NAMES.iter().find(|(_, known)| *known == name).map(|&(cut, _)| Instruction::Stop(cut));
         }
         let (path, query, range, if_range, wants_body) = serde_json::from_str(line).ok()?;
-        Some(Order::Job(Job { path, query, range, if_range, wants_body }))
+        Some(Instruction::Job(Job { path, query, range, if_range, wants_body }))
     }
 }
 
 /// The start of a reply. Its `len` bytes follow if the job wants them.
-pub struct Head {
+pub struct ReplyHead {
     pub status: u16,
     pub headers: Vec<(String, String)>,
     pub len: u64,
 }
 
 /// From a worker.
-pub enum Report {
+pub enum Signal {
     /// The job has used more of the processor than a quick one does.
     Slow,
-    Head(Head),
+    ReplyHead(ReplyHead),
 }
 
-impl Report {
+impl Signal {
     pub fn encode(&self) -> String {
         let value = match self {
-            Report::Slow => Value::Null,
-            Report::Head(head) => json!([head.status, head.headers, head.len]),
+            Signal::Slow => Value::Null,
+            Signal::ReplyHead(head) => json!([head.status, head.headers, head.len]),
         };
         format!("{value}\n")
     }
 
-    pub fn decode(line: &[u8]) -> Option<Report> {
+    pub fn decode(line: &[u8]) -> Option<Signal> {
         let head: Option<_> = serde_json::from_slice(line).ok()?;
-        Some(head.map_or(Report::Slow, |(status, headers, len)| Report::Head(Head { status, headers, len })))
+        Some(head.map_or(Signal::Slow, |(status, headers, len)| Signal::ReplyHead(ReplyHead { status, headers, len })))
     }
 }

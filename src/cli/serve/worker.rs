@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::Args;
 use super::api::{self, Answer, Shelf, Stop};
-use super::wire::{Job, Order, Report};
+use super::wire::{Instruction, Job, Signal};
 use crate::outcome::{Outcome, Status};
 
 /// A job that has used more of the processor is slow. Time on the clock would count the load of other jobs too.
@@ -23,8 +23,8 @@ pub fn run(args: &Args) -> Outcome {
     let (orders, jobs) = mpsc::channel();
     thread::Builder::new().spawn(move || take_orders(&orders))?;
     for (job, stop) in jobs {
-        let answer = watched(|| api::answer(&mut shelf, &job, stop), || say(&Report::Slow))?;
-        say(&Report::Head(answer.head()))?;
+        let answer = watched(|| api::answer(&mut shelf, &job, stop), || say(&Signal::Slow))?;
+        say(&Signal::ReplyHead(answer.head()))?;
         if job.wants_body {
             let mut out = io::BufWriter::with_capacity(64 << 10, io::stdout().lock());
             answer.body.write_to(&mut out)?;
@@ -34,19 +34,19 @@ pub fn run(args: &Args) -> Outcome {
     Ok(Status::Success)
 }
 
-fn say(report: &Report) -> io::Result<()> {
+fn say(report: &Signal) -> io::Result<()> {
     io::stdout().write_all(report.encode().as_bytes())
 }
 
 fn take_orders(jobs: &mpsc::Sender<(Job, Stop)>) -> ! {
     let mut stop = Stop::default();
-    for order in io::stdin().lines().map_while(|line| Order::decode(&line.ok()?)) {
+    for order in io::stdin().lines().map_while(|line| Instruction::decode(&line.ok()?)) {
         match order {
-            Order::Job(job) => {
+            Instruction::Job(job) => {
                 stop = Arc::new(OnceLock::new());
                 let _ = jobs.send((job, Arc::clone(&stop)));
             }
-            Order::Stop(cut) => drop(stop.set(cut)),
+            Instruction::Stop(cut) => drop(stop.set(cut)),
         }
     }
     // The server has gone, and a job may be running.

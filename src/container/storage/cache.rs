@@ -29,7 +29,7 @@ struct Page {
     damaged: u64,
 }
 
-pub(in crate::container) struct Cache {
+pub(in crate::container) struct PageCache {
     pub source: Box<dyn Fetch>,
     /// The pages of each set, the last used first.
     sets: Box<[Mutex<Vec<Page>>]>,
@@ -37,16 +37,16 @@ pub(in crate::container) struct Cache {
     distant: Option<Distant>,
 }
 
-impl Cache {
+impl PageCache {
     /// A cache of about `bytes` at most, and one set at least.
-    pub fn new(source: Box<dyn Fetch>, bytes: usize) -> Cache {
+    pub fn new(source: Box<dyn Fetch>, bytes: usize) -> PageCache {
         let page_blocks = (source.grain() / BLOCK).clamp(1, u64::BITS as usize);
         let pages = |bytes: usize| bytes / (page_blocks * BLOCK + PAGE_OVERHEAD);
         let distant = source.transfer().map(|_| Distant::new(pages(bytes)));
         // With room for the file twice over, few sets overflow.
         let bytes = (bytes as u64).min(source.len().saturating_mul(2).saturating_add(1 << 20)) as usize;
         let sets = (0..(pages(bytes) / SLOTS_IN_SET).max(1)).map(|_| Mutex::default()).collect();
-        Cache { source, sets, page_blocks, distant }
+        PageCache { source, sets, page_blocks, distant }
     }
 
     pub(super) fn page_len(&self) -> usize {

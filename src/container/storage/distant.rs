@@ -21,7 +21,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::cache::{Cache, PageKey};
+use super::cache::{PageCache, PageKey};
 use crate::container::blocks::Blocks;
 use crate::error::{ErrorKind, Result};
 
@@ -63,7 +63,7 @@ impl Distant {
     }
 
     /// Gets the `wanted` pages of a section into the cache, which lacks the first of them.
-    pub fn fill(&self, cache: &Cache, section: Blocks, wanted: Range<usize>) -> Result<()> {
+    pub fn fill(&self, cache: &PageCache, section: Blocks, wanted: Range<usize>) -> Result<()> {
         let keys = |pages: Range<usize>| pages.map(|number| (section, number));
         Distant::note(keys(wanted.clone()))?;
         let histories = || self.histories.lock().unwrap_or_else(PoisonError::into_inner);
@@ -87,7 +87,12 @@ impl Distant {
     }
 
     /// Fetches what `read` needs for each item, or for as many as the cache can hold. Only a failed fetch is an error.
-    pub fn rehearse<T>(&self, cache: &Cache, mut items: Vec<T>, mut read: impl FnMut(&T) -> Result<()>) -> Result<()> {
+    pub fn rehearse<T>(
+        &self,
+        cache: &PageCache,
+        mut items: Vec<T>,
+        mut read: impl FnMut(&T) -> Result<()>,
+    ) -> Result<()> {
         /// Ends the noting, after a panic too.
         struct Noting;
         impl Drop for Noting {

@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use super::Search;
 use crate::catalog::Entry;
 use crate::error::Result;
-use crate::grep::examine::{Examiner, Shared};
+use crate::grep::examine::{Examiner, SearchContext};
 use crate::grep::lookahead::{Route, route};
-use crate::grep::queue::Queue;
+use crate::grep::queue::DocumentQueue;
 use crate::grep::walk::searched_range;
 
 /// A binary document can be one long line, which must fit in memory.
@@ -21,7 +21,7 @@ impl Search {
     /// How many admitted documents were not visited, and how many of their bytes ripgrep would have searched.
     pub fn passed_over(&mut self) -> Result<(u64, u64)> {
         let shared = Arc::clone(&self.shared);
-        let (pieces, mut all) = (shared.index.pieces(), Queue::new(&shared.index, None, self.scope.clone()));
+        let (pieces, mut all) = (shared.index.pieces(), DocumentQueue::new(&shared.index, None, self.scope.clone()));
         all.filter = self.readers.ahead.queue.filter.take();
         self.visited.sort_unstable();
         let (mut documents, mut bytes) = (0, 0u64);
@@ -55,7 +55,7 @@ impl Search {
     /// The first document that was passed over as binary, and has a selected line when it is taken as text.
     /// Those of more than 256 MiB are not tried.
     pub fn binary_match(&self) -> Result<Option<Entry>> {
-        let Shared { index, query, plan } = &*self.shared;
+        let SearchContext { index, query, plan } = &*self.shared;
         let mut documents = Vec::new();
         for &document in &self.binary {
             documents.extend((index.pieces().document_len(document)? <= LARGEST_BINARY).then_some(document));
@@ -64,7 +64,7 @@ impl Search {
             return Ok(None);
         }
         documents.sort_unstable();
-        let mut shared = Shared { index: index.clone(), query: query.clone(), plan: Arc::clone(plan) };
+        let mut shared = SearchContext { index: index.clone(), query: query.clone(), plan: Arc::clone(plan) };
         shared.query.options.binary_as_text = true;
         Search::start(shared.into(), Some(documents.into()), self.scope.clone()).next_document()
     }

@@ -8,7 +8,7 @@ use crate::input::lookahead::{Lookahead, number, until_nul};
 use crate::input::members::{TYPE, check_header};
 
 #[derive(Default)]
-pub(super) struct Header {
+pub(super) struct CpioHeader {
     /// The device and the inode, which hard links share.
     pub file: (u64, u64),
     pub mode: u32,
@@ -34,20 +34,20 @@ fn fields<const N: usize>(bytes: &[u8], widths: [usize; N], radix: u32) -> Optio
     Some(numbers)
 }
 
-fn parse(bytes: &[u8]) -> Option<Header> {
+fn parse(bytes: &[u8]) -> Option<CpioHeader> {
     let word: fn([u8; 2]) -> u16 = match bytes {
         [b'0', b'7', b'0', b'7', b'0', dialect @ (b'1' | b'2'), ..] => {
             let [inode, mode, _, _, links, seconds, size, major, minor, _, _, name_len, sum] =
                 fields(bytes, [8; 13], 16)?;
             let (file, mode, sum) =
                 ((major << 32 | minor, inode), mode as u32, (*dialect == b'2').then_some(sum as u32));
-            return Some(Header { file, mode, links, seconds, size, sum, alignment: 4, len: LONGEST, name_len });
+            return Some(CpioHeader { file, mode, links, seconds, size, sum, alignment: 4, len: LONGEST, name_len });
         }
         [b'0', b'7', b'0', b'7', b'0', b'7', ..] => {
             let [device, inode, mode, _, _, links, _, seconds, name_len, size] =
                 fields(bytes, [6, 6, 6, 6, 6, 6, 6, 11, 6, 11], 8)?;
             let (file, mode) = ((device, inode), mode as u32);
-            return Some(Header { file, mode, links, seconds, size, sum: None, alignment: 1, len: 76, name_len });
+            return Some(CpioHeader { file, mode, links, seconds, size, sum: None, alignment: 1, len: 76, name_len });
         }
         [0xc7, 0x71, ..] => u16::from_le_bytes,
         [0x71, 0xc7, ..] => u16::from_be_bytes,
@@ -56,7 +56,7 @@ fn parse(bytes: &[u8]) -> Option<Header> {
     let words = bytes.get(..26)?.as_chunks().0;
     let at = |place: usize| u64::from(word(words[place]));
     let (file, mode, seconds, size) = ((at(1), at(2)), at(3) as u32, at(8) << 16 | at(9), at(11) << 16 | at(12));
-    Some(Header { file, mode, links: at(6), seconds, size, sum: None, alignment: 2, len: 26, name_len: at(10) })
+    Some(CpioHeader { file, mode, links: at(6), seconds, size, sum: None, alignment: 2, len: 26, name_len: at(10) })
 }
 
 /// The magic numbers are short or mere digits, so a name of the stated length must follow too.
@@ -71,7 +71,7 @@ pub(in crate::input) fn starts_archive(head: &[u8]) -> bool {
 }
 
 /// Reads a header and the name after it.
-pub(super) fn read(input: &mut Lookahead) -> io::Result<(Header, Vec<u8>)> {
+pub(super) fn read(input: &mut Lookahead) -> io::Result<(CpioHeader, Vec<u8>)> {
     let bytes = input.peek(LONGEST)?;
     let header = parse(bytes).ok_or_else(|| match bytes {
         _ if bytes.starts_with(b"07070X") => unsupported("its files are in rpm's own form of cpio"),

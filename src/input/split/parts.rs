@@ -6,10 +6,10 @@ use std::path::PathBuf;
 
 use crate::catalog::name;
 use crate::input::disk;
-use crate::input::source::{Source, destination};
+use crate::input::source::{SeekableInput, destination};
 
 #[derive(Clone)]
-struct Part {
+struct SplitFile {
     path: PathBuf,
     origin: u64,
     /// Its place in the whole.
@@ -18,15 +18,15 @@ struct Part {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Parts(Vec<Part>);
+pub(super) struct SplitFiles(Vec<SplitFile>);
 
-impl Parts {
+impl SplitFiles {
     /// Appends what is at `path` if that is a file of at most `most` bytes, and returns its size.
     pub fn push(&mut self, path: PathBuf, most: u64) -> Option<u64> {
         let metadata =
             disk::metadata(&path, true).ok().filter(|metadata| metadata.is_file() && metadata.len() <= most)?;
         let (origin, start) = (disk::origin(&path, &metadata), self.len());
-        self.0.push(Part { path, origin, start, end: start.checked_add(metadata.len())? });
+        self.0.push(SplitFile { path, origin, start, end: start.checked_add(metadata.len())? });
         Some(metadata.len())
     }
 
@@ -43,15 +43,15 @@ impl Parts {
         self.0.iter().map(|part| (part.origin, name::from_path(&part.path)))
     }
 
-    pub fn source(&self) -> Source {
-        let mut source = Source::new(Joined { parts: self.clone(), open: None, at: 0 }, self.len());
+    pub fn source(&self) -> SeekableInput {
+        let mut source = SeekableInput::new(Joined { parts: self.clone(), open: None, at: 0 }, self.len());
         source.starts = self.0.iter().map(|part| part.start).collect();
         source
     }
 }
 
 struct Joined {
-    parts: Parts,
+    parts: SplitFiles,
     open: Option<(usize, File)>,
     at: u64,
 }

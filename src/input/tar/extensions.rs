@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read};
 use std::time::SystemTime;
 
-use super::header::Header;
+use super::header::TarHeader;
 use super::sparse::Holes;
 use crate::input::lookahead::{Part, number, until_nul};
 use crate::input::members::check_header;
@@ -31,7 +31,7 @@ pub(super) fn word(input: &mut impl BufRead, end: u8, most: u64) -> io::Result<O
 
 impl Extensions {
     /// The member's path, and its target if it is a link.
-    pub fn names(&mut self, header: &Header) -> (Vec<u8>, Vec<u8>) {
+    pub fn names(&mut self, header: &TarHeader) -> (Vec<u8>, Vec<u8>) {
         let path = self.sparse_path.take().or(self.path.take()).or(self.long_path.take());
         let target = self.target.take().or(self.long_target.take());
         (path.unwrap_or_else(|| header.path()), target.unwrap_or_else(|| header.target()))

@@ -5,7 +5,7 @@ use crate::input::lookahead::{number, until_nul};
 pub(super) const BLOCK: usize = 512;
 
 /// A block whose checksum is right.
-pub(super) struct Header {
+pub(super) struct TarHeader {
     pub block: [u8; BLOCK],
     pub size: u64,
 }
@@ -27,18 +27,18 @@ fn has_magic(block: &[u8; BLOCK]) -> bool {
 
 /// Old archives have no magic number, and a damaged one has no valid checksum. Either will do.
 pub(in crate::input) fn starts_archive(block: &[u8; BLOCK]) -> bool {
-    has_magic(block) || block[..156].contains(&0) && Header::parse(block).is_some()
+    has_magic(block) || block[..156].contains(&0) && TarHeader::parse(block).is_some()
 }
 
-impl Header {
-    pub fn parse(block: &[u8; BLOCK]) -> Option<Header> {
+impl TarHeader {
+    pub fn parse(block: &[u8; BLOCK]) -> Option<TarHeader> {
         let stated = field(&block[148..156]).filter(|&stated| stated > 0)?;
         let bytes = || block[..148].iter().chain(&[b' '; 8]).chain(&block[156..]);
         // Sun's and HP's programs summed signed bytes.
         let is_right = stated == bytes().map(|&byte| i64::from(byte)).sum::<i64>()
             || stated == bytes().map(|&byte| i64::from(byte.cast_signed())).sum::<i64>();
         let size = field(&block[124..136]).filter(|_| is_right)?.try_into().ok()?;
-        Some(Header { block: *block, size })
+        Some(TarHeader { block: *block, size })
     }
 
     pub fn kind(&self) -> u8 {

@@ -4,7 +4,7 @@
 use std::io::{self, BufRead, Read};
 
 use super::extensions::word;
-use super::header::{BLOCK, Header, field};
+use super::header::{BLOCK, TarHeader, field};
 use super::{FORMAT, padding};
 use crate::input::fault::{damaged, refused};
 use crate::input::lookahead::{Lookahead, Part, number};
@@ -47,7 +47,7 @@ impl Holes {
     }
 
     /// Reads the extents in a header, and in the further blocks that it may announce.
-    pub fn read_old(&mut self, header: &Header, input: &mut Lookahead, most_extents: usize) -> io::Result<()> {
+    pub fn read_old(&mut self, header: &TarHeader, input: &mut Lookahead, most_extents: usize) -> io::Result<()> {
         let unsigned = |bytes| field(bytes).and_then(|number| u64::try_from(number).ok()).ok_or_else(malformed);
         self.size = Some(unsigned(&header.block[483..495])?);
         let (mut block, mut extents) = (header.block, 386..482);

@@ -8,7 +8,7 @@ use super::record::{CENTRAL_MAGIC, LOCAL, Record};
 use super::{FORMAT, names};
 use crate::input::fault::{Fault, damaged, refused};
 use crate::input::lookahead::{Lookahead, little};
-use crate::input::source::Source;
+use crate::input::source::SeekableInput;
 
 const END_MAGIC: &[u8] = b"PK\x05\x06";
 const END: usize = 22;
@@ -34,7 +34,7 @@ struct End {
 }
 
 impl End {
-    fn read(source: &Source, at: u64, record: &[u8]) -> io::Result<End> {
+    fn read(source: &SeekableInput, at: u64, record: &[u8]) -> io::Result<End> {
         let end = at + END as u64 + little(&record[20..22]);
         let mut fields =
             (at, [&record[4..6], &record[6..8], &record[10..12], &record[12..16], &record[16..20]].map(little));
@@ -56,7 +56,7 @@ impl End {
     }
 
     /// What look like end records, from the last.
-    fn all(source: &Source, tail_bytes: u64) -> io::Result<Vec<End>> {
+    fn all(source: &SeekableInput, tail_bytes: u64) -> io::Result<Vec<End>> {
         let start = source.len.saturating_sub(tail_bytes);
         let tail = source.bytes(start, source.len - start)?;
         let records = memmem::rfind_iter(&tail, END_MAGIC).filter_map(|at| Some((at, tail.get(at..at + END)?)));
@@ -65,16 +65,17 @@ impl End {
 }
 
 /// How many files the archive that ends with this one was split into.
-pub(in crate::input) fn disk_count(source: &Source) -> io::Result<u64> {
+pub(in crate::input) fn disk_count(source: &SeekableInput) -> io::Result<u64> {
     let ends = End::all(source, TAIL_BYTES)?;
     let Some(end) = ends.first().filter(|end| end.end == source.len && end.last_disk > 0) else { return Ok(1) };
     // Some writers count from one.
-    let is_whole = Directory::find(source, false).is_ok_and(|found| found.is_some_and(|found| found.is_unmarked));
+    let is_whole =
+        CentralDirectory::find(source, false).is_ok_and(|found| found.is_some_and(|found| found.is_unmarked));
     Ok(if is_whole { 1 } else { end.last_disk + 1 })
 }
 
 #[derive(Default)]
-pub(super) struct Directory {
+pub(super) struct CentralDirectory {
     pub start: u64,
     pub members: u64,
     /// What a prefix has added to each offset.
@@ -88,10 +89,10 @@ pub(super) struct Directory {
     pub is_code_page_437: bool,
 }
 
-impl Directory {
+impl CentralDirectory {
     /// With its own end cut off, an archive can seem to be one that it holds. So without `has_prefix`, only a
     /// directory whose offsets count from the very start will do.
-    pub fn find(source: &Source, has_prefix: bool) -> io::Result<Option<Directory>> {
+    pub fn find(source: &SeekableInput, has_prefix: bool) -> io::Result<Option<CentralDirectory>> {
         // Programs pad and sign archives, which can leave the end record far from the end.
         let tails = if has_prefix { &[TAIL_BYTES][..] } else { &[TAIL_BYTES, 16 * TAIL_BYTES] };
         for &tail_bytes in tails {
@@ -107,7 +108,8 @@ impl Directory {
                 };
                 let shift = end.start.checked_sub(end.directory_size).and_then(|start| start.checked_sub(stated));
                 for shift in shift.filter(|&shift| has_prefix && shift > 0).into_iter().chain([0]) {
-                    let mut directory = Directory { start: stated + shift, shift, is_split, ..Directory::default() };
+                    let mut directory =
+                        CentralDirectory { start: stated + shift, shift, is_split, ..CentralDirectory::default() };
                     if directory.survey(source, &end)? {
                         return Ok(Some(directory));
                     }
@@ -118,13 +120,13 @@ impl Directory {
     }
 
     /// Where a member's own header is.
-    pub fn place(&self, source: &Source, record: &Record) -> Option<u64> {
+    pub fn place(&self, source: &SeekableInput, record: &Record) -> Option<u64> {
         let start = if self.is_split { *source.starts.get(record.disk as usize)? } else { self.shift };
         start.checked_add(record.offset).filter(|&at| at < self.start)
     }
 
     /// Reads through the records, and returns whether they are those that `end` announces.
-    fn survey(&mut self, source: &Source, end: &End) -> io::Result<bool> {
+    fn survey(&mut self, source: &SeekableInput, end: &End) -> io::Result<bool> {
         let Some(len) = end.start.checked_sub(self.start) else { return Ok(false) };
         let mut records = source.from(self.start).take(len);
         let (mut records, mut taken) = (Lookahead::new(&mut records), 0u64);

@@ -22,9 +22,9 @@ pub(super) fn useful_threads(threads: usize, blocks: usize) -> usize {
 
 /// Making a context costs as much as a block does, so it waits for the first.
 #[derive(Default)]
-pub(super) struct Decoder(Option<DCtx<'static>>);
+pub(super) struct BlockDecoder(Option<DCtx<'static>>);
 
-impl Decoder {
+impl BlockDecoder {
     /// None unless `frame` is one frame of a block's length. No more is allocated, whatever it states.
     pub fn decode(&mut self, frame: &[u8], out: &mut Vec<u8>) -> Option<()> {
         let stated =
@@ -39,25 +39,25 @@ impl Decoder {
     }
 }
 
-struct Slot {
+struct CachedBlock {
     block: u32,
     last_used: u64,
     bytes: Vec<u8>,
 }
 
 /// The blocks that were used last. Which those are follows from the order of use alone.
-pub(super) struct Cache {
+pub(super) struct BlockCache {
     places: FxHashMap<u32, usize>,
-    slots: Vec<Slot>,
+    slots: Vec<CachedBlock>,
     clock: u64,
     bytes: usize,
     capacity: usize,
 }
 
-impl Cache {
+impl BlockCache {
     /// A cache of about `capacity` bytes, and at least one block.
-    pub fn new(capacity: usize) -> Cache {
-        Cache { places: FxHashMap::default(), slots: Vec::new(), clock: 0, bytes: 0, capacity }
+    pub fn new(capacity: usize) -> BlockCache {
+        BlockCache { places: FxHashMap::default(), slots: Vec::new(), clock: 0, bytes: 0, capacity }
     }
 
     /// A block that is here, without counting that as a use.
@@ -76,7 +76,7 @@ impl Cache {
                 load(&mut bytes)?;
                 self.bytes += bytes.len() + SLOT_BYTES;
                 self.places.insert(block, self.slots.len());
-                self.slots.push(Slot { block, last_used: 0, bytes });
+                self.slots.push(CachedBlock { block, last_used: 0, bytes });
                 self.slots.len() - 1
             }
         };
@@ -102,8 +102,8 @@ impl Cache {
 
 /// One thread's room for reading the compact layout.
 pub(crate) struct Scratch {
-    pub(super) decoder: Decoder,
-    pub(super) cache: Cache,
+    pub(super) decoder: BlockDecoder,
+    pub(super) cache: BlockCache,
     /// The extents of the text that was read last.
     pub(super) extents: (Option<u32>, Vec<Extent>),
     /// A block that is being scanned, which is seldom wanted again, and its uses.
@@ -113,7 +113,7 @@ pub(crate) struct Scratch {
 
 impl Scratch {
     pub fn new(cache_bytes: usize) -> Scratch {
-        let (decoder, cache) = (Decoder::default(), Cache::new(cache_bytes));
+        let (decoder, cache) = (BlockDecoder::default(), BlockCache::new(cache_bytes));
         Scratch { decoder, cache, extents: (None, Vec::new()), scanned: Vec::new(), uses: Vec::new() }
     }
 

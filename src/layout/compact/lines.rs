@@ -24,7 +24,7 @@ use crate::layout::scan::scan;
 /// What is known of a block.
 const UNSEEN: u8 = 0;
 /// It has no selected line.
-const BARREN: u8 = 1;
+const NO_LINES: u8 = 1;
 /// Its selected lines are kept.
 const KEPT: u8 = 2;
 /// Keeping them would not pay, or there is no room. Each extent is scanned when it is wanted.
@@ -139,7 +139,7 @@ impl Verdicts {
     ) -> Result<u8> {
         let mut kept = Kept::select(bytes, selector);
         let state = if kept.starts.is_empty() {
-            BARREN
+            NO_LINES
         } else if self.memory.load(Relaxed) > self.most_memory {
             UNKEPT
         } else {
@@ -171,7 +171,7 @@ impl Verdicts {
                 None => finders.iter().flat_map(|finder| scan(finder, folded, folded.len())).collect(),
             };
             if hits.is_empty() {
-                self.states[block as usize].store(BARREN, Release);
+                self.states[block as usize].store(NO_LINES, Release);
                 return Ok(());
             }
             hits.sort_unstable();
@@ -212,7 +212,7 @@ impl Verdicts {
                     continue;
                 }
                 match self.state(segment, first.block, selector, scratch)? {
-                    BARREN => {}
+                    NO_LINES => {}
                     KEPT => {
                         let kept = self.kept.read().unwrap_or_else(PoisonError::into_inner).get(&first.block).cloned();
                         kept.and_then(|kept| kept.give(first, own, found)).ok_or_else(|| segment.bad_extents(text))?;

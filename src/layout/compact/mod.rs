@@ -42,4 +42,4 @@ pub(crate) use geometry::Geometry;
 pub(super) use lines::Verdicts;
 pub(super) use segment::Sections;
 pub(crate) use segment::Segment;
-pub(crate) use write::{Copier, KernelSizes, Matcher};
+pub(crate) use write::{Copier, KernelSizes, RepeatFinder};

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::blocks::{Decoder, Scratch};
+use super::blocks::{BlockDecoder, Scratch};
 use super::extent::{Extent, MAX_ITEM_BYTES, Use, decode_extents};
 use super::filter::{self, BlockSet};
 use super::geometry::{Geometry, MAX_FRAME, MAX_USES};
@@ -18,7 +18,7 @@ use crate::succinct::Packed;
 /// So many blocks of a distant file, a few megabytes, are fetched at once.
 pub(super) const FETCHED_TOGETHER: usize = 256;
 
-pub(super) struct Directory {
+pub(super) struct BlockStreams {
     pub geometry: Geometry,
     /// Where each block's frame and its uses start in `blocks`, and then the end.
     pub starts: Packed,
@@ -30,7 +30,7 @@ pub(super) struct Directory {
 /// Each part opens on first use, so that reading a text needs nothing that only searches do.
 #[derive(Default)]
 pub(crate) struct Sections {
-    directory: Lazy<Directory>,
+    directory: Lazy<BlockStreams>,
     extent_starts: Lazy<Packed>,
     text_lines: Lazy<Packed>,
     /// How many columns each block has, and their sum.
@@ -48,7 +48,7 @@ impl<'a> Segment<'a> {
         &self.base.container
     }
 
-    pub(super) fn directory(self) -> Result<&'a Directory> {
+    pub(super) fn directory(self) -> Result<&'a BlockStreams> {
         self.sections.directory.get(|| {
             let (container, stated) = (self.container(), self.container().section(Kind::Geometry, 0)?);
             let geometry = Geometry::from_scalars(stated.scalars()).filter(|_| stated.len() == 0);
@@ -56,7 +56,7 @@ impl<'a> Segment<'a> {
             let starts = Packed::open(container.section(Kind::BlockStarts, 0)?)?;
             let [blocks, extents, filter] =
                 [Kind::Blocks, Kind::Extents, Kind::Filter].map(|kind| Stream::new(container, kind, geometry.part_len));
-            Ok(Directory { geometry, starts, blocks, extents, filter })
+            Ok(BlockStreams { geometry, starts, blocks, extents, filter })
         })
     }
 
@@ -92,7 +92,7 @@ impl<'a> Segment<'a> {
         self.block_part(2 * block + 1, MAX_USES as u64 * MAX_ITEM_BYTES)
     }
 
-    pub(super) fn decode(self, block: u32, decoder: &mut Decoder, out: &mut Vec<u8>) -> Result<()> {
+    pub(super) fn decode(self, block: u32, decoder: &mut BlockDecoder, out: &mut Vec<u8>) -> Result<()> {
         decoder.decode(&self.frame(block)?, out).ok_or_else(|| self.bad_block(block))
     }
 

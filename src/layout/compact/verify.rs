@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use rayon::prelude::*;
 
-use super::blocks::{Decoder, Scratch};
+use super::blocks::{BlockDecoder, Scratch};
 use super::extent::{Use, encode_extents};
 use super::filter::{Grams, Shelver};
 use super::segment::Segment;
@@ -19,7 +19,7 @@ const TEXTS_PER_SHARE: u32 = 1 << 11;
 const CACHE_BYTES: usize = 24 << 20;
 
 /// What one block gave.
-struct Checked {
+struct CheckedBlock {
     len: usize,
     uses: usize,
     columns: Vec<u8>,
@@ -75,8 +75,8 @@ impl Segment<'_> {
         block: u32,
         count: u8,
         key: &RandomState,
-        room: &mut (Decoder, Grams, Vec<u8>),
-    ) -> Result<Checked> {
+        room: &mut (BlockDecoder, Grams, Vec<u8>),
+    ) -> Result<CheckedBlock> {
         let ((decoder, grams, bytes), geometry) = (room, self.geometry()?);
         let (mut uses, mut encoded, mut columns) = (Vec::new(), Vec::new(), Vec::new());
         self.decode(block, decoder, bytes)?;
@@ -91,7 +91,7 @@ impl Segment<'_> {
         }
         grams.collect(bytes);
         grams.append_columns(geometry, count, &mut columns);
-        Ok(Checked { len: bytes.len(), uses: uses.len(), columns, digest })
+        Ok(CheckedBlock { len: bytes.len(), uses: uses.len(), columns, digest })
     }
 
     /// Whether a block has nothing but its uses, the tail of each, and a line feed to end that.

@@ -11,7 +11,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::grammar::{Grammar, Newlines, TERMINALS};
 use super::segment::Segment;
-use super::spelling::{Speller, Strings};
+use super::spelling::{KeptStrings, Speller};
 use crate::error::Result;
 use crate::layout::lines::{Found, Select};
 use crate::succinct::accelerated;
@@ -23,10 +23,10 @@ const SELECTED: u8 = 2;
 
 /// The verdict on each symbol of a segment, and its strings. Threads that race write the same verdicts.
 #[derive(Default)]
-pub(crate) struct Verdicts(OnceLock<(Box<[AtomicU8]>, Strings)>);
+pub(crate) struct Verdicts(OnceLock<(Box<[AtomicU8]>, KeptStrings)>);
 
 /// A symbol whose body is being read.
-struct Frame {
+struct OpenBody {
     symbol: u32,
     first: u32,
     slots: Range<u32>,
@@ -39,7 +39,7 @@ struct Frame {
 /// Room for a walk, to be used again by the next.
 #[derive(Default)]
 pub(crate) struct RuleWalk {
-    frames: Vec<Frame>,
+    frames: Vec<OpenBody>,
     speller: Speller,
     /// The open line, after a line feed.
     line: Vec<u8>,
@@ -63,7 +63,7 @@ impl RuleWalk {
         let grammar = segment.grammar()?;
         let symbols = grammar.symbol_count() as usize;
         let (verdicts, strings) =
-            verdicts.0.get_or_init(|| (bytemuck::zeroed_slice_box(symbols), Strings::new(symbols)));
+            verdicts.0.get_or_init(|| (bytemuck::zeroed_slice_box(symbols), KeptStrings::new(symbols)));
         self.speller.turn_to(segment.number);
         self.frames.clear();
         self.line.clear();
@@ -103,7 +103,7 @@ struct Walk<'a, S> {
     grammar: &'a Grammar,
     newlines: &'a Newlines,
     verdicts: &'a [AtomicU8],
-    strings: &'a Strings,
+    strings: &'a KeptStrings,
     selector: &'a S,
     room: &'a mut RuleWalk,
     found: &'a mut Found,
@@ -158,13 +158,13 @@ impl<S: Select> Walk<'_, S> {
     #[inline(always)]
     fn enter(&mut self, symbol: u32, selected: Option<u32>) -> Result<()> {
         let slots = self.grammar.body(symbol)?;
-        self.room.frames.push(Frame { symbol, first: slots.start, slots, repeat: (0, 0), selected });
+        self.room.frames.push(OpenBody { symbol, first: slots.start, slots, repeat: (0, 0), selected });
         Ok(())
     }
 
     #[inline(always)]
     fn leave(&mut self) -> Result<()> {
-        if let Some(Frame { symbol, selected: Some(before), .. }) = self.room.frames.pop() {
+        if let Some(OpenBody { symbol, selected: Some(before), .. }) = self.room.frames.pop() {
             self.close()?;
             if self.selected == before {
                 self.verdicts[symbol as usize].store(BARREN, Relaxed);

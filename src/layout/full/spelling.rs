@@ -8,7 +8,7 @@ use super::grammar::{Grammar, Stack};
 use crate::error::Result;
 
 const LEN_BITS: u32 = 9;
-/// A segment's strings get this much room for each symbol, up to what a [`Kept`] can point to.
+/// A segment's strings get this much room for each symbol, up to what a [`KeptString`] can point to.
 const WORDS_PER_SYMBOL: usize = 3;
 const MOST_WORDS: usize = 1 << (31 - LEN_BITS);
 /// A thread claims room in such amounts, so that threads seldom write near one another.
@@ -16,9 +16,9 @@ const CLAIMED_WORDS: usize = 256;
 
 /// From the lowest bit: a string's length, whether it starts with a line feed, and its first word.
 #[derive(Clone, Copy)]
-pub(super) struct Kept(u32);
+pub(super) struct KeptString(u32);
 
-impl Kept {
+impl KeptString {
     #[inline(always)]
     pub fn len(self) -> u32 {
         self.0 % (1 << LEN_BITS)
@@ -31,25 +31,25 @@ impl Kept {
 }
 
 /// The strings kept of one segment's symbols. Once it is full, the rest are derived each time.
-pub(super) struct Strings {
+pub(super) struct KeptStrings {
     kept: Box<[AtomicU32]>,
     words: Box<[AtomicU64]>,
     claimed: AtomicUsize,
 }
 
-impl Strings {
-    pub fn new(symbols: usize) -> Strings {
+impl KeptStrings {
+    pub fn new(symbols: usize) -> KeptStrings {
         let words = bytemuck::zeroed_slice_box(MOST_WORDS.min(symbols * WORDS_PER_SYMBOL));
-        Strings { kept: bytemuck::zeroed_slice_box(symbols), words, claimed: AtomicUsize::new(0) }
+        KeptStrings { kept: bytemuck::zeroed_slice_box(symbols), words, claimed: AtomicUsize::new(0) }
     }
 
     #[inline(always)]
-    pub fn get(&self, symbol: u32) -> Option<Kept> {
-        Some(Kept(self.kept.get(symbol as usize)?.load(Acquire))).filter(|kept| kept.0 != 0)
+    pub fn get(&self, symbol: u32) -> Option<KeptString> {
+        Some(KeptString(self.kept.get(symbol as usize)?.load(Acquire))).filter(|kept| kept.0 != 0)
     }
 
     #[inline(always)]
-    fn copy(&self, kept: Kept, out: &mut Vec<u8>) {
+    fn copy(&self, kept: KeptString, out: &mut Vec<u8>) {
         let (first, len) = ((kept.0 >> (LEN_BITS + 1)) as usize, kept.len() as usize);
         let end = out.len() + len;
         for word in &self.words[first..first + len.div_ceil(8)] {
@@ -85,7 +85,7 @@ impl Strings {
 }
 
 /// A symbol being spelled, from `start` in the output.
-struct Frame {
+struct OpenSymbol {
     symbol: u32,
     first: u32,
     slots: Range<u32>,
@@ -95,7 +95,7 @@ struct Frame {
 /// One thread's room for spelling.
 #[derive(Default)]
 pub(super) struct Speller {
-    frames: Vec<Frame>,
+    frames: Vec<OpenSymbol>,
     stack: Stack,
     /// The segment at hand, and the words of its strings that this thread may fill.
     claim: (u32, Range<usize>),
@@ -113,7 +113,7 @@ impl Speller {
     pub fn spell(
         &mut self,
         grammar: &Grammar,
-        strings: &Strings,
+        strings: &KeptStrings,
         mut symbol: u32,
         len: u32,
         out: &mut Vec<u8>,
@@ -129,7 +129,7 @@ impl Speller {
                 strings.copy(kept, out);
             } else {
                 let slots = grammar.body(symbol)?;
-                self.frames.push(Frame { symbol, first: slots.start, slots, start: out.len() });
+                self.frames.push(OpenSymbol { symbol, first: slots.start, slots, start: out.len() });
             }
             symbol = loop {
                 let frame = match self.frames.last_mut() {

@@ -17,7 +17,7 @@ use crate::limits;
 use crate::pack::body::BodyReader;
 use crate::pack::chunks::ChunkReader;
 use crate::pack::contents::Head;
-use crate::pack::header::Header;
+use crate::pack::header::PackHeader;
 use crate::pack::{blame, damaged};
 
 /// The memory for each, in all the tables that writing and checking the index hold at once.
@@ -66,7 +66,7 @@ impl Pack<'_> {
 
 struct Rebuilder<'a> {
     body: BodyReader<'a>,
-    header: Header,
+    header: PackHeader,
     /// Fails unless the budget has room for so many held bytes and a segment of so many rules.
     afford: &'a dyn Fn(u64, u64) -> Result<()>,
     held: u64,

@@ -48,13 +48,25 @@ fn the_worked_example_is_as_the_specification_spells_it() {
 
 #[test]
 fn the_fasta_index_gives_its_records_its_files_and_its_settings() {
-    let (index, twins) = (open("v2/fasta.ldx"), ">a/1 north\nGATTACA\n>a/1 south\nGATTACC\n>b\nAC\n>b\nGT\n>..\nTT\n");
+    let (index, twins) = (
+        open("v2/fasta.ldx"),
+        ">a/1 north\nGATTACA\n>a/1 south\nGATTACC\n>b\nAC\n>b\nGT\n>..\nTT\n>\nAACCGGTTACGTAGCTAGGATCCATGCAAGCTTGAATTCGG\n>x\0\nG\n",
+    );
     let mut records = inputs::records();
-    let more = [("%2E%2E", "TT"), ("a/1 north", "GATTACA"), ("a/1 south", "GATTACC"), ("b#1", "AC"), ("b#2", "GT")];
+    let more = [
+        ("#1", "AACCGGTTACGTAGCTAGGATCCATGCAAGCTTGAATTCGG"),
+        ("%2E%2E", "TT"),
+        ("a/1 north", "GATTACA"),
+        ("a/1 south", "GATTACC"),
+        ("b#1", "AC"),
+        ("b#2", "GT"),
+        ("x%00", "G"),
+    ];
     records.extend(more.map(|(name, sequence)| (format!("twins.fa/{name}").into(), sequence.into())));
     records.iter_mut().for_each(|(name, _)| *name = [b"genomes/", &name[..]].concat());
     check_contents(&index, &records);
     check_pattern(&index, &records, b"GATTAC");
+    check_pattern(&index, &records, b"CCGGTTACGTAGCTAGGATCCATGCAAGCTTGA");
     for (name, text) in inputs::FASTA_FILES.into_iter().chain([("twins.fa", twins)]) {
         assert_eq!(fasta_file(&index, &format!("genomes/{name}")), text.as_bytes());
     }

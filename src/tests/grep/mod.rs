@@ -13,7 +13,7 @@ use grep_searcher::{BinaryDetection, Encoding, Searcher, SearcherBuilder, Sink, 
 
 use super::collections::{self, Documents, named};
 use super::harness::{SMALL, index_of, plain, plain_compact};
-use crate::grep::{Options, Query, Search, Tuning};
+use crate::grep::{Options, Query, Search, WorkSizes};
 use crate::layout::Thresholds;
 use crate::{BuildOptions, ErrorKind, Index};
 
@@ -88,7 +88,7 @@ impl Case {
         self.max_count.into_iter().fold(options, Options::max_count)
     }
 
-    fn found(&self, index: &Index, tuning: Tuning) -> Vec<Event> {
+    fn found(&self, index: &Index, tuning: WorkSizes) -> Vec<Event> {
         let mut options = self.options().threads(3);
         options.tuning = tuning;
         let mut search = Search::new(index, &Query::new(&self.patterns, options).unwrap()).unwrap();
@@ -134,16 +134,17 @@ impl Case {
 
     /// Checks every plan, and returns how many events there are.
     fn check(&self, index: &Index, documents: &Documents) -> usize {
-        let (expected, usual) = (self.expected(documents), Tuning::default());
+        let (expected, usual) = (self.expected(documents), WorkSizes::default());
         let thresholds = |rules_per_located, rules_per_narrowing, narrowing_blocks, kept_bytes| Thresholds {
             rules_per_located,
             rules_per_narrowing,
             narrowing_blocks,
             kept_bytes,
         };
-        let locating = Tuning { thresholds: thresholds(1, 4, usize::MAX, 1 << 20), bytes_per_hit: 1, ..usual };
-        let narrowing = Tuning { thresholds: thresholds(u64::MAX, 1, 3, 300), kept_bytes: 300, ..usual };
-        let scanning = Tuning { thresholds: thresholds(u64::MAX, u64::MAX, 0, 1 << 20), bytes_per_thread: 1, ..usual };
+        let locating = WorkSizes { thresholds: thresholds(1, 4, usize::MAX, 1 << 20), bytes_per_hit: 1, ..usual };
+        let narrowing = WorkSizes { thresholds: thresholds(u64::MAX, 1, 3, 300), kept_bytes: 300, ..usual };
+        let scanning =
+            WorkSizes { thresholds: thresholds(u64::MAX, u64::MAX, 0, 1 << 20), bytes_per_thread: 1, ..usual };
         for tuning in [locating, narrowing, scanning] {
             let found = self.found(index, tuning);
             let at = found.iter().zip(&expected).take_while(|(a, b)| a == b).count();
@@ -213,7 +214,7 @@ fn hard_grammars_give_the_same_lines() {
 fn lines_before_a_late_nul_byte_are_reported() {
     let late = [b"some text\n".repeat(8000), b"\0text\n".into()].concat();
     let documents = named([late, b"t\nx\0".into(), b"t\n\0".into(), b"text\n\0".into()]);
-    let found = Case::of("t").found(&index_of(&documents, plain()), Tuning::default());
+    let found = Case::of("t").found(&index_of(&documents, plain()), WorkSizes::default());
     assert_eq!(found, Case::of("t").expected(&documents));
     let rest: Vec<_> = found.iter().filter(|event| !matches!(event, Event::Line { .. })).collect();
     assert_eq!(rest, [&Event::Document(0), &Event::Binary(80_000), &Event::Document(1), &Event::Binary(3)]);
@@ -258,7 +259,7 @@ fn bad_patterns_are_refused_and_none_match_nothing() {
         assert!(matches!(error.kind(), ErrorKind::Regex(text) if text.contains(message)), "{error}");
     }
     let index = index_of(&named([b"a\n\n".into()]), plain());
-    assert_eq!(Case { ignore_case: true, ..Case::default() }.found(&index, Tuning::default()), []);
-    assert_eq!(Case { invert: true, ..Case::default() }.found(&index, Tuning::default()).len(), 3);
-    assert_eq!(Case { max_count: Some(0), ..Case::of("a") }.found(&index, Tuning::default()), []);
+    assert_eq!(Case { ignore_case: true, ..Case::default() }.found(&index, WorkSizes::default()), []);
+    assert_eq!(Case { invert: true, ..Case::default() }.found(&index, WorkSizes::default()).len(), 3);
+    assert_eq!(Case { max_count: Some(0), ..Case::of("a") }.found(&index, WorkSizes::default()), []);
 }

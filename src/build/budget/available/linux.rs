@@ -15,7 +15,7 @@ fn limits() -> [u64; 2] {
 }
 
 /// What differs between the two versions of control groups.
-struct Version {
+struct CgroupVersion {
     /// Its name in `/proc/self/cgroup`, where version 2 has none.
     controller: &'static str,
     file_system: &'static str,
@@ -25,15 +25,15 @@ struct Version {
     held: [&'static str; 2],
 }
 
-const VERSIONS: [Version; 2] = [
-    Version {
+const VERSIONS: [CgroupVersion; 2] = [
+    CgroupVersion {
         controller: "memory",
         file_system: "cgroup",
         usual_mount: "/sys/fs/cgroup/memory",
         limits: &["memory.limit_in_bytes"],
         held: ["total_rss", "total_shmem"],
     },
-    Version {
+    CgroupVersion {
         controller: "",
         file_system: "cgroup2",
         usual_mount: "/sys/fs/cgroup",
@@ -79,12 +79,12 @@ impl Files<'_> {
     }
 
     /// The least that is left in this process's group or any above it.
-    fn left_in_groups(&self, version: &Version) -> Option<u64> {
+    fn left_in_groups(&self, version: &CgroupVersion) -> Option<u64> {
         let (mount, group) = self.own_group(version);
         group.ancestors().filter_map(|group| self.left_in(version, &mount.join(group))).min()
     }
 
-    fn left_in(&self, version: &Version, group: &Path) -> Option<u64> {
+    fn left_in(&self, version: &CgroupVersion, group: &Path) -> Option<u64> {
         let stat = self.read(group.join("memory.stat"));
         let limits = version.limits.iter().filter_map(|name| self.read(group.join(name)).trim().parse().ok());
         // Version 1 also tells of the groups above those that a container can see.
@@ -93,7 +93,7 @@ impl Files<'_> {
     }
 
     /// Where the groups are mounted, and the path from there to this process's own.
-    fn own_group(&self, version: &Version) -> (PathBuf, PathBuf) {
+    fn own_group(&self, version: &CgroupVersion) -> (PathBuf, PathBuf) {
         let (groups, mounts) = (self.read("/proc/self/cgroup"), self.read("/proc/self/mountinfo"));
         let own = groups.lines().find_map(|line| {
             let (controllers, path) = line.split_once(':')?.1.split_once(':')?;

@@ -5,7 +5,7 @@ use std::ffi::OsStr;
 use super::{Flag, Parsed, parsed, size, switch, text, valued};
 use crate::grep::args::{Args, Binary, NOT_EXTENDED};
 use crate::grep::filter::TypeChange;
-use crate::grep::order::Order;
+use crate::grep::order::DocumentOrder;
 
 const ORDERS: &str = "ORDER path version modified none accessed created";
 
@@ -42,9 +42,9 @@ pub const FLAGS: &[Flag] = &[
         "Decode documents from ENCODING, such as latin1; auto goes by byte-order marks, and none ignores them", set_encoding),
     switch("no-encoding", "", |args, _| args.encoding = None),
     valued("sort", ORDERS, "The order of documents; by version, 1.9 comes before 1.10",
-        |args, value| Order::new(text(value)?, false).map(|order| args.order = order)),
+        |args, value| DocumentOrder::new(text(value)?, false).map(|order| args.order = order)),
     valued("sortr", ORDERS, "As --sort, in reverse",
-        |args, value| Order::new(text(value)?, true).map(|order| args.order = order)),
+        |args, value| DocumentOrder::new(text(value)?, true).map(|order| args.order = order)),
     switch("sort-files no-sort-files", "", |args, _| args.order = None),
 ];
 

@@ -24,13 +24,13 @@ const MOST_ROWS: usize = 5000;
 const MOST_BYTES: usize = 32 << 20;
 
 /// A document that has a selected line.
-pub struct Holder {
+pub struct MatchedDocument {
     pub entry: Entry,
     pub index: usize,
 }
 
-pub struct Row {
-    pub holder: Rc<Holder>,
+pub struct ResultRow {
+    pub holder: Rc<MatchedDocument>,
     pub number: u64,
     /// Where the line is, with its end.
     pub range: std::ops::Range<u64>,
@@ -39,9 +39,9 @@ pub struct Row {
     pub numbers: Vec<u64>,
 }
 
-impl Row {
-    pub fn new(holder: &Rc<Holder>, line: &Line) -> Row {
-        Row {
+impl ResultRow {
+    pub fn new(holder: &Rc<MatchedDocument>, line: &Line) -> ResultRow {
+        ResultRow {
             holder: Rc::clone(holder),
             number: line.number(),
             range: line.offset()..line.offset() + line.bytes().len() as u64,
@@ -59,10 +59,10 @@ struct Copies {
     seen: (usize, usize),
 }
 
-pub struct Fold {
+pub struct FoldedFile {
     versions: usize,
     /// Each with about the number that its line would have in the newest version.
-    rows: Vec<(i64, Row)>,
+    rows: Vec<(i64, ResultRow)>,
     copies: HashMap<Box<[u8]>, Copies>,
     bytes: usize,
     documents: usize,
@@ -70,9 +70,9 @@ pub struct Fold {
     shift: i64,
 }
 
-impl Fold {
-    pub fn new(versions: usize) -> Fold {
-        Fold { versions, rows: Vec::new(), copies: HashMap::new(), bytes: 0, documents: 0, shift: 0 }
+impl FoldedFile {
+    pub fn new(versions: usize) -> FoldedFile {
+        FoldedFile { versions, rows: Vec::new(), copies: HashMap::new(), bytes: 0, documents: 0, shift: 0 }
     }
 
     /// Documents come from the newest to the oldest.
@@ -80,7 +80,7 @@ impl Fold {
         (self.documents, self.shift) = (self.documents + 1, 0);
     }
 
-    pub fn add(&mut self, holder: &Rc<Holder>, version: usize, line: &Line) {
+    pub fn add(&mut self, holder: &Rc<MatchedDocument>, version: usize, line: &Line) {
         let copies = match self.copies.get_mut(line.content()) {
             Some(copies) => copies,
             None => {
@@ -92,7 +92,7 @@ impl Fold {
         copies.seen = (self.documents, before + 1);
         if before == copies.rows.len() {
             copies.rows.push(self.rows.len());
-            let row = Row { numbers: vec![0; self.versions], ..Row::new(holder, line) };
+            let row = ResultRow { numbers: vec![0; self.versions], ..ResultRow::new(holder, line) };
             self.rows.push((line.number() as i64 + self.shift, row));
         }
         let (place, row) = &mut self.rows[copies.rows[before]];
@@ -104,7 +104,7 @@ impl Fold {
     }
 
     /// In the order of the file, so that the older forms of a line follow the newest.
-    pub fn into_rows(mut self) -> Vec<Row> {
+    pub fn into_rows(mut self) -> Vec<ResultRow> {
         self.rows.sort_by_key(|&(place, _)| place);
         self.rows.into_iter().map(|(_, row)| row).collect()
     }

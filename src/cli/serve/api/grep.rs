@@ -8,11 +8,11 @@ use lyndex::grep::{Options, Query, Search};
 use lyndex::{Reader, Result, escape_name};
 use serde_json::Value;
 
-use super::fold::{Fold, Holder, Row};
-use super::order::{Cursor, Position};
+use super::fold::{FoldedFile, MatchedDocument, ResultRow};
+use super::order::{PageStart, Position};
 use super::scope::Scope;
 use super::shelf::Served;
-use super::text::Text;
+use super::text::DecodedDocument;
 use super::versions::Versions;
 use super::{Asked, Call, Cut, Object, Refusal, page};
 use crate::output::{counted, insert_bytes};
@@ -46,8 +46,10 @@ pub fn answer(call: &Call) -> Asked {
     let limit = params.number("limit", 1..=MOST_ROWS)?.unwrap_or(DEFAULT_ROWS) as usize;
     let context = params.number("context", 0..=MOST_CONTEXT)?.unwrap_or(0) as usize;
     let start = match params.text("after")? {
-        "" => Cursor::default(),
-        text => Cursor::parse(text).ok_or_else(|| Refusal::invalid("after must be the `next` of an earlier reply"))?,
+        "" => PageStart::default(),
+        text => {
+            PageStart::parse(text).ok_or_else(|| Refusal::invalid("after must be the `next` of an earlier reply"))?
+        }
     };
     let versions = if params.switch("fold")? { call.shelf.versions()? } else { Arc::default() };
     let plans = indexes.iter().map(|served| Search::new(&served.index, &query)).collect::<Result<Vec<_>>>()?;
@@ -70,11 +72,11 @@ struct Pager<'a> {
     scope: Scope,
     versions: Arc<Versions>,
     limit: usize,
-    rows: Vec<Row>,
+    rows: Vec<ResultRow>,
     /// The place after the last of `rows`.
-    next: Cursor,
+    next: PageStart,
     /// The search of each index, and the document that it is at.
-    searches: Vec<(Search, Option<(Position, Rc<Holder>)>)>,
+    searches: Vec<(Search, Option<(Position, Rc<MatchedDocument>)>)>,
 }
 
 impl Pager<'_> {
@@ -99,14 +101,15 @@ impl Pager<'_> {
 
     fn advance(&mut self, at: usize) -> Result<()> {
         let ((search, head), index) = (&mut self.searches[at], self.indexes[at].number);
-        let placed =
-            |entry: lyndex::Entry| (Position::of(entry.name(), index, &self.versions), Holder { entry, index }.into());
+        let placed = |entry: lyndex::Entry| {
+            (Position::of(entry.name(), index, &self.versions), MatchedDocument { entry, index }.into())
+        };
         *head = search.next_document()?.map(placed);
         Ok(())
     }
 
     /// The first document of all the searches, and which of them is at it.
-    fn first(&self) -> Option<(Position, Rc<Holder>, usize)> {
+    fn first(&self) -> Option<(Position, Rc<MatchedDocument>, usize)> {
         let heads = self.searches.iter().enumerate().filter_map(|(at, (_, head))| Some((head.as_ref()?, at)));
         heads
             .min_by_key(|((position, _), _)| position)
@@ -119,7 +122,7 @@ impl Pager<'_> {
         while let Some((position, holder, at)) = self.first() {
             if position != self.next.position {
                 let is_unfolded = self.next.is_unfolded && position.has_path_of(&self.next.position);
-                self.next = Cursor { position, given: 0, is_unfolded };
+                self.next = PageStart { position, given: 0, is_unfolded };
             }
             let is_full = if self.next.position.is_loose || self.next.is_unfolded {
                 self.take_document(at, &holder)?
@@ -139,7 +142,7 @@ impl Pager<'_> {
     }
 
     /// False if the page has no room for it.
-    fn take(&mut self, row: Row) -> bool {
+    fn take(&mut self, row: ResultRow) -> bool {
         let has_room = self.rows.len() < self.limit;
         self.rows.extend(has_room.then_some(row));
         self.next.given += usize::from(has_room);
@@ -147,14 +150,14 @@ impl Pager<'_> {
     }
 
     /// Takes the lines of the document that one search is at, and returns whether some found no room.
-    fn take_document(&mut self, at: usize, holder: &Rc<Holder>) -> Result<bool> {
+    fn take_document(&mut self, at: usize, holder: &Rc<MatchedDocument>) -> Result<bool> {
         let Pager { rows, next, limit, searches, .. } = self;
         let (mut to_pass, mut is_full) = (next.given, false);
         searches[at].0.lines(|line| {
             if to_pass > 0 {
                 to_pass -= 1;
             } else if rows.len() < *limit {
-                rows.push(Row::new(holder, line));
+                rows.push(ResultRow::new(holder, line));
                 next.given += 1;
             } else {
                 is_full = true;
@@ -166,8 +169,8 @@ impl Pager<'_> {
     }
 
     /// The rows of all versions of the path at `next`, unless they are too many.
-    fn fold(&mut self) -> Result<Option<Vec<Row>>> {
-        let mut fold = Fold::new(self.versions.list.len());
+    fn fold(&mut self) -> Result<Option<Vec<ResultRow>>> {
+        let mut fold = FoldedFile::new(self.versions.list.len());
         while let Some((_, holder, at)) =
             self.first().filter(|(position, ..)| position.has_path_of(&self.next.position))
         {
@@ -205,8 +208,8 @@ impl Pager<'_> {
 
     fn objects(self, context: usize) -> Result<Vec<Object>> {
         let mut readers: Vec<Reader> = self.indexes.iter().map(|served| served.index.reader()).collect();
-        let (mut objects, mut open) = (Vec::new(), None::<(Rc<Holder>, Text)>);
-        for Row { holder, number, range, excerpt, numbers } in self.rows {
+        let (mut objects, mut open) = (Vec::new(), None::<(Rc<MatchedDocument>, DecodedDocument)>);
+        for ResultRow { holder, number, range, excerpt, numbers } in self.rows {
             let mut object = Object::new();
             insert_bytes(&mut object, "name", holder.entry.name());
             object.extend(super::object([
@@ -219,7 +222,7 @@ impl Pager<'_> {
                 let reader = &mut readers[holder.index - self.indexes[0].number];
                 let (_, text) = match open.take().filter(|(known, _)| Rc::ptr_eq(known, &holder)) {
                     Some(known) => open.insert(known),
-                    None => open.insert((Rc::clone(&holder), Text::open(reader, &holder.entry)?)),
+                    None => open.insert((Rc::clone(&holder), DecodedDocument::open(reader, &holder.entry)?)),
                 };
                 let [before, after] = text.around(reader, &range, context)?;
                 object.extend(super::object([("before", before.into()), ("after", after.into())]));

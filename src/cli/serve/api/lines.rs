@@ -4,7 +4,7 @@ use bstr::ByteSlice;
 use grep_matcher::Matcher;
 use lyndex::grep::PatternMatcher;
 
-use super::text::{DOCUMENT_BYTES, Text, excerpt};
+use super::text::{DOCUMENT_BYTES, DecodedDocument, excerpt};
 use super::{Asked, Call, Cut, Object, Refusal, grep, object, page};
 
 const DEFAULT_LINES: u64 = 1000;
@@ -24,7 +24,7 @@ pub fn answer(call: &Call) -> Asked {
         has_pattern.then(|| grep::query(call, served.index.is_fasta())).transpose()?.map(|query| query.matcher());
 
     let reader = &mut served.index.reader();
-    let text = Text::open(reader, &entry)?;
+    let text = DecodedDocument::open(reader, &entry)?;
     let is_binary = text.read(reader, 0..1 << 10)?.contains(&0);
     let start = match &text.decoded {
         Some(bytes) => Some(bytes.lines_with_terminator().take(first as usize - 1).map(|line| line.len() as u64).sum()),

@@ -35,7 +35,7 @@ impl Position {
 
 /// Where a page starts.
 #[derive(Clone, Default, PartialEq, Eq)]
-pub struct Cursor {
+pub struct PageStart {
     pub position: Position,
     /// How many rows from there on have been given.
     pub given: usize,
@@ -43,19 +43,19 @@ pub struct Cursor {
     pub is_unfolded: bool,
 }
 
-impl fmt::Display for Cursor {
+impl fmt::Display for PageStart {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Position { is_loose, key, age, index } = &self.position;
         write!(f, "{}.{}.{age}.{index}.{}.{}", u8::from(*is_loose), u8::from(self.is_unfolded), self.given, hex(key))
     }
 }
 
-impl Cursor {
-    pub fn parse(text: &str) -> Option<Cursor> {
+impl PageStart {
+    pub fn parse(text: &str) -> Option<PageStart> {
         let (numbers, key) = text.rsplit_once('.')?;
         let numbers: Vec<usize> = numbers.split('.').map(|number| number.parse().ok()).collect::<Option<_>>()?;
         let [is_loose, is_unfolded, age, index, given] = numbers[..] else { return None };
         let position = Position { is_loose: is_loose != 0, key: from_hex(key.as_bytes())?, age, index };
-        Some(Cursor { position, given, is_unfolded: is_unfolded != 0 })
+        Some(PageStart { position, given, is_unfolded: is_unfolded != 0 })
     }
 }

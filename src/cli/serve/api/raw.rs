@@ -9,8 +9,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::json;
 
 use super::{Answer, Asked, Body, Call};
-use crate::serve::reply::TEXT;
-use crate::serve::wire::Job;
+use crate::serve::wire::{Job, TEXT};
 
 /// Up to so much is read before the reply starts, so that damage can still set its status.
 const HELD_BYTES: u64 = 1 << 20;
@@ -27,7 +26,7 @@ pub fn answer(call: &Call, name: &str, job: &Job) -> Asked<Answer> {
         let refusal = Answer::json(416, &json!({"error": format!("the document has {len} bytes")}));
         return Ok(Answer { headers: vec![("content-range", format!("bytes */{len}"))], ..refusal });
     }
-    let part = |range| Part { index: served.index.clone(), entry: entry.clone(), range };
+    let part = |range| DocumentRange { index: served.index.clone(), entry: entry.clone(), range };
     let start = part(0..len.min(1 << 10)).bytes()?;
     let is_text = !start.contains(&0) || matches!(start[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
     let kind = if is_text { TEXT } else { "application/octet-stream" };
@@ -61,13 +60,13 @@ fn range(header: &str, len: u64) -> Option<Range<u64>> {
 }
 
 /// A range of a document or of a FASTA file.
-pub struct Part {
+pub struct DocumentRange {
     index: Index,
     entry: Entry,
     range: Range<u64>,
 }
 
-impl Part {
+impl DocumentRange {
     pub fn len(&self) -> u64 {
         self.range.end - self.range.start
     }
@@ -79,7 +78,7 @@ impl Part {
 
     pub fn write_to(self, out: &mut impl Write) -> Result<()> {
         let (mut reader, range) = (self.index.reader(), self.range.clone());
-        let mut window = Window { out, index: &self.index, left: self.len(), to_pass: 0 };
+        let mut window = RangeWriter { out, index: &self.index, left: self.len(), to_pass: 0 };
         match self.entry.document() {
             Some(record) if self.index.is_fasta() => reader.copy_sequence(record, range, window),
             Some(document) => reader.copy(document, range, window),
@@ -94,14 +93,14 @@ impl Part {
 }
 
 /// Passes on a range of what it is given, and fails after that.
-struct Window<'a, W> {
+struct RangeWriter<'a, W> {
     out: W,
     index: &'a Index,
     to_pass: u64,
     left: u64,
 }
 
-impl<W: Write> Write for Window<'_, W> {
+impl<W: Write> Write for RangeWriter<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.to_pass > 0 {
             let passed = self.to_pass.min(bytes.len() as u64);

@@ -14,7 +14,7 @@ pub const DOCUMENT_BYTES: usize = 4000;
 const CONTEXT_BYTES: u64 = 400;
 
 /// A document without its byte-order mark, and in UTF-8 if that mark is UTF-16's.
-pub struct Text {
+pub struct DecodedDocument {
     pub document: u64,
     pub len: u64,
     /// The length of the mark.
@@ -22,18 +22,22 @@ pub struct Text {
     pub decoded: Option<Vec<u8>>,
 }
 
-impl Text {
-    pub fn open(reader: &mut Reader, entry: &Entry) -> Result<Text> {
-        let text =
-            Text { document: entry.document().unwrap_or(u64::MAX), len: entry.size(), skipped: 0, decoded: None };
+impl DecodedDocument {
+    pub fn open(reader: &mut Reader, entry: &Entry) -> Result<DecodedDocument> {
+        let text = DecodedDocument {
+            document: entry.document().unwrap_or(u64::MAX),
+            len: entry.size(),
+            skipped: 0,
+            decoded: None,
+        };
         let unit = match text.read(reader, 0..3)?[..] {
-            [0xef, 0xbb, 0xbf] => return Ok(Text { len: text.len - 3, skipped: 3, ..text }),
+            [0xef, 0xbb, 0xbf] => return Ok(DecodedDocument { len: text.len - 3, skipped: 3, ..text }),
             [0xff, 0xfe, ..] => encoding_rs::UTF_16LE,
             [0xfe, 0xff, ..] => encoding_rs::UTF_16BE,
             _ => return Ok(text),
         };
         let decoded = unit.decode_with_bom_removal(&text.read(reader, 0..text.len)?).0.into_owned().into_bytes();
-        Ok(Text { len: decoded.len() as u64, decoded: Some(decoded), ..text })
+        Ok(DecodedDocument { len: decoded.len() as u64, decoded: Some(decoded), ..text })
     }
 
     /// As much of `range` as there is.

@@ -15,7 +15,7 @@ const PLACE_BITS: u32 = 46;
 
 /// The place just after an anchor's bytes.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct KernelPlace {
     pub block: u32,
     pub offset: usize,
 }
@@ -36,16 +36,18 @@ impl Table {
     }
 
     #[inline]
-    fn get(&self, hash: u64) -> Option<Place> {
+    fn get(&self, hash: u64) -> Option<KernelPlace> {
         let (at, tag) = self.home(hash);
         let place = self.0[at] ^ tag;
-        (place >> PLACE_BITS == 0)
-            .then_some(Place { block: (place >> OFFSET_BITS) as u32, offset: (place % (1 << OFFSET_BITS)) as usize })
+        (place >> PLACE_BITS == 0).then_some(KernelPlace {
+            block: (place >> OFFSET_BITS) as u32,
+            offset: (place % (1 << OFFSET_BITS)) as usize,
+        })
     }
 
     /// Of equal anchors in one block the first stays, since the most follows it.
     #[inline]
-    fn insert(&mut self, hash: u64, place: Place) {
+    fn insert(&mut self, hash: u64, place: KernelPlace) {
         let (at, tag) = self.home(hash);
         let entry = tag | u64::from(place.block) << OFFSET_BITS | place.offset as u64;
         if (self.0[at] ^ entry) >> OFFSET_BITS != 0 {
@@ -96,11 +98,11 @@ impl Anchors {
         found.map(|skipped| at + skipped + 1)
     }
 
-    pub fn near(&self, hash: u64) -> Option<Place> {
+    pub fn near(&self, hash: u64) -> Option<KernelPlace> {
         self.near.get(hash)
     }
 
-    pub fn far(&self, hash: u64) -> Option<Place> {
+    pub fn far(&self, hash: u64) -> Option<KernelPlace> {
         if hash < self.limits.1 { self.far.get(hash) } else { None }
     }
 
@@ -108,9 +110,9 @@ impl Anchors {
     pub fn enter(&mut self, block: u32, bytes: &[u8], from: usize) {
         let (mut at, mut hash) = (from, self.hash_before(bytes, from));
         while let Some(offset) = self.next(bytes, at, &mut hash) {
-            self.near.insert(hash, Place { block, offset });
+            self.near.insert(hash, KernelPlace { block, offset });
             if hash < self.limits.1 {
-                self.far.insert(hash, Place { block, offset });
+                self.far.insert(hash, KernelPlace { block, offset });
             }
             at = offset;
         }

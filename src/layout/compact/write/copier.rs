@@ -8,7 +8,7 @@ use crate::catalog::{MAX_TEXT, Text};
 use crate::container::{ContainerWriter, Spool};
 use crate::error::Result;
 use crate::layout::base::LastLine;
-use crate::layout::compact::blocks::{Cache, Decoder};
+use crate::layout::compact::blocks::{BlockCache, BlockDecoder};
 use crate::layout::compact::extent::{MAX_ITEM_BYTES, decode_extents};
 use crate::layout::compact::filter::Grams;
 use crate::layout::compact::geometry::{Geometry, MAX_FRAME, MAX_USES};
@@ -23,8 +23,8 @@ pub(crate) struct Copier {
     blocks: Vec<Spooled>,
     kernel_bytes: u64,
     grams: Grams,
-    decoder: Decoder,
-    cache: Cache,
+    decoder: BlockDecoder,
+    cache: BlockCache,
     bytes: Vec<u8>,
 }
 
@@ -40,8 +40,8 @@ impl Copier {
             blocks: Vec::new(),
             kernel_bytes: 0,
             grams: Grams::default(),
-            decoder: Decoder::default(),
-            cache: Cache::new(CACHE_BYTES),
+            decoder: BlockDecoder::default(),
+            cache: BlockCache::new(CACHE_BYTES),
             bytes: Vec::new(),
         }
     }

@@ -10,7 +10,7 @@ use zstd::zstd_safe::CParameter;
 
 use crate::container::Spool;
 use crate::error::{Error, Result};
-use crate::layout::compact::blocks::Decoder;
+use crate::layout::compact::blocks::BlockDecoder;
 use crate::layout::compact::filter::Grams;
 use crate::layout::compact::geometry::Geometry;
 
@@ -45,7 +45,13 @@ impl Spooled {
     }
 
     /// The bytes of a block that this writer spooled.
-    pub fn decode(&self, geometry: Geometry, spool: &Spool, decoder: &mut Decoder, out: &mut Vec<u8>) -> Result<()> {
+    pub fn decode(
+        &self,
+        geometry: Geometry,
+        spool: &Spool,
+        decoder: &mut BlockDecoder,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
         let lost = || Error::output(std::io::Error::other("a temporary file has changed"));
         decoder.decode(self.read(geometry, spool, &mut Vec::new())?.0, out).ok_or_else(lost)
     }
@@ -57,7 +63,7 @@ enum State {
     Done(Spooled),
 }
 
-struct Shared {
+struct Compression {
     geometry: Geometry,
     spool: Arc<Spool>,
     /// Each closed block, and the first failure of a thread.
@@ -81,7 +87,7 @@ impl Press {
     }
 }
 
-impl Shared {
+impl Compression {
     fn blocks(&self) -> MutexGuard<'_, (Vec<State>, Option<Error>)> {
         self.blocks.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -108,26 +114,26 @@ impl Shared {
 }
 
 pub(super) struct Frames {
-    shared: Arc<Shared>,
+    shared: Arc<Compression>,
     /// Dropping it ends the threads.
     queue: Option<SyncSender<u32>>,
     threads: Vec<JoinHandle<()>>,
     press: Press,
-    decoder: Decoder,
+    decoder: BlockDecoder,
 }
 
 impl Frames {
     /// The caller is one of `threads`. It compresses whenever the others are behind.
     pub fn new(geometry: Geometry, spool: Arc<Spool>, threads: usize) -> Frames {
         let (sender, receiver) = mpsc::sync_channel(QUEUED_PER_THREAD * (threads - 1));
-        let shared = Arc::new(Shared { geometry, spool, blocks: Mutex::default(), queue: Mutex::new(receiver) });
+        let shared = Arc::new(Compression { geometry, spool, blocks: Mutex::default(), queue: Mutex::new(receiver) });
         // If the system refuses a thread, the others do its share.
         let spawn = |_| {
             let shared = Arc::clone(&shared);
             std::thread::Builder::new().spawn(move || shared.work(&mut Press::default())).ok()
         };
         let threads = (1..threads).map_while(spawn).collect();
-        Frames { shared, queue: Some(sender), threads, press: Press::default(), decoder: Decoder::default() }
+        Frames { shared, queue: Some(sender), threads, press: Press::default(), decoder: BlockDecoder::default() }
     }
 
     /// Takes the next block.

@@ -7,21 +7,21 @@ use super::anchors::Anchors;
 use super::frames::{Frames, Spooled};
 use crate::container::Spool;
 use crate::error::Result;
-use crate::layout::compact::blocks::Cache;
+use crate::layout::compact::blocks::BlockCache;
 
 pub(super) struct Kernel {
     pub anchors: Anchors,
     /// The block that new bytes go to, and its number.
     pub open: Vec<u8>,
     pub number: u32,
-    recent: Cache,
+    recent: BlockCache,
     frames: Frames,
     closed_bytes: u64,
 }
 
 impl Kernel {
     pub fn new(sizes: KernelSizes, anchors: Anchors, spool: Arc<Spool>, threads: usize) -> Kernel {
-        let (recent, frames) = (Cache::new(sizes.recent_bytes), Frames::new(sizes.geometry, spool, threads));
+        let (recent, frames) = (BlockCache::new(sizes.recent_bytes), Frames::new(sizes.geometry, spool, threads));
         Kernel { anchors, open: Vec::new(), number: 0, recent, frames, closed_bytes: 0 }
     }
 

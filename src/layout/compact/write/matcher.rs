@@ -10,7 +10,7 @@ use std::sync::Arc;
 use memchr::{memchr, memchr_iter, memrchr};
 
 use super::KernelSizes;
-use super::anchors::{Anchors, Place};
+use super::anchors::{Anchors, KernelPlace};
 use super::kernel::Kernel;
 use super::lists::Lists;
 use crate::container::{ContainerWriter, Spool};
@@ -25,7 +25,7 @@ const ECHOES: usize = 256;
 /// A copy of this many times the least length pays even where zstd would have found it.
 const ALWAYS_PAYS: usize = 8;
 
-pub(crate) struct Matcher {
+pub(crate) struct RepeatFinder {
     sizes: KernelSizes,
     kernel: Kernel,
     lists: Lists,
@@ -37,10 +37,10 @@ pub(crate) struct Matcher {
     echoes: Box<[(u64, usize); ECHOES]>,
 }
 
-impl Matcher {
+impl RepeatFinder {
     /// A matcher for texts of about `total` bytes. Beside some 40 MB, it takes up to twice `spare_bytes`.
-    pub fn new(sizes: KernelSizes, total: u64, spool: Arc<Spool>, threads: usize, spare_bytes: usize) -> Matcher {
-        Matcher {
+    pub fn new(sizes: KernelSizes, total: u64, spool: Arc<Spool>, threads: usize, spare_bytes: usize) -> RepeatFinder {
+        RepeatFinder {
             sizes,
             kernel: Kernel::new(sizes, Anchors::new(sizes, total, spare_bytes), Arc::clone(&spool), threads),
             lists: Lists::new(sizes.geometry, spool, spare_bytes / 2),
@@ -90,7 +90,7 @@ impl Matcher {
 
     /// A place with this hash in a recent block. A reader pays for each block that a text uses, so a far
     /// one is recalled only at its second hit.
-    fn candidate(&mut self, hash: u64) -> Result<Option<Place>> {
+    fn candidate(&mut self, hash: u64) -> Result<Option<KernelPlace>> {
         if let Some(place) = self.kernel.anchors.near(hash).filter(|place| self.kernel.peek(place.block).is_some()) {
             return Ok(Some(place));
         }
@@ -105,7 +105,7 @@ impl Matcher {
     }
 
     /// What the text around `at` shares with the block around `place`, and where that starts in the block.
-    fn compare(&self, text: &[u8], at: usize, place: Place) -> Option<(Range<usize>, usize)> {
+    fn compare(&self, text: &[u8], at: usize, place: KernelPlace) -> Option<(Range<usize>, usize)> {
         let (before, after) = self.kernel.peek(place.block)?.split_at_checked(place.offset)?;
         let (back, ahead) = (common_suffix(&text[self.done()..at], before), common_prefix(&text[at..], after));
         // The new bytes before a copy may take two more uses of the open block.

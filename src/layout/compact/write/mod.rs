@@ -1,6 +1,6 @@
 //! Writes the compact layout.
 //!
-//! The [`Matcher`] takes texts in order, finds what each repeats with the help of `anchors`, and puts
+//! The [`RepeatFinder`] takes texts in order, finds what each repeats with the help of `anchors`, and puts
 //! the rest into blocks. `frames` compresses those on all threads, and `lists` writes the sections.
 //! The [`Copier`] writes the same sections from ready frames and extents, for a pack.
 
@@ -12,7 +12,7 @@ mod lists;
 mod matcher;
 
 pub(crate) use copier::Copier;
-pub(crate) use matcher::Matcher;
+pub(crate) use matcher::RepeatFinder;
 
 use super::geometry::{Geometry, MAX_USES};
 

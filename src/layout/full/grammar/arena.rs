@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Grammar;
 use crate::error::Result;
 
-enum Task {
+enum ExpandStep {
     Slots {
         body: Range<u32>,
         first: u32,
@@ -24,7 +24,7 @@ pub(crate) struct Arena {
     capacity: usize,
     /// For each grammar, one more than the position in `bytes` of each symbol, or zero.
     places: Vec<Vec<u32>>,
-    tasks: Vec<Task>,
+    tasks: Vec<ExpandStep>,
 }
 
 impl Arena {
@@ -84,14 +84,14 @@ impl Arena {
             } else {
                 places[symbol as usize] = here as u32 + 1;
                 let body = grammar.body(symbol)?;
-                tasks.push(Task::Slots { first: body.start, body, owner: symbol });
+                tasks.push(ExpandStep::Slots { first: body.start, body, owner: symbol });
             }
             symbol = loop {
                 match tasks.last_mut() {
                     None if bytes.len() == limit => return Ok(()),
                     None => return Err(grammar.lengths_disagree()),
                     Some(_) if bytes.len() > limit => return Err(grammar.lengths_disagree()),
-                    Some(Task::Slots { body, first, owner }) => {
+                    Some(ExpandStep::Slots { body, first, owner }) => {
                         if let Some(slot) = body.next() {
                             let (child, is_repeat) = grammar.slot(slot)?;
                             if child >= *owner {
@@ -99,12 +99,12 @@ impl Arena {
                             }
                             if is_repeat {
                                 let len = grammar.extent(slot, slot == *first)?.len();
-                                tasks.push(Task::Repeat { start: bytes.len(), end: bytes.len() + len });
+                                tasks.push(ExpandStep::Repeat { start: bytes.len(), end: bytes.len() + len });
                             }
                             break child;
                         }
                     }
-                    Some(&mut Task::Repeat { start, end }) => {
+                    Some(&mut ExpandStep::Repeat { start, end }) => {
                         while bytes.len() < end {
                             bytes.extend_from_within(start..bytes.len().min(start + end - bytes.len()));
                         }

@@ -18,7 +18,7 @@ pub(crate) const FIRST_RULE: u32 = 257;
 #[repr(transparent)]
 pub(crate) struct Node(u64);
 
-pub(crate) enum Parts {
+pub(crate) enum Children {
     Pair(u32, u32),
     Repeat(u32, u32),
 }
@@ -37,9 +37,9 @@ impl Node {
     }
 
     #[inline(always)]
-    pub(super) fn parts(self) -> Parts {
+    pub(super) fn parts(self) -> Children {
         let (low, high) = (self.0 as u32, ((self.0 & !Node::REPEAT) >> 32) as u32);
-        if self.0 & Node::REPEAT == 0 { Parts::Pair(low, high) } else { Parts::Repeat(low, high) }
+        if self.0 & Node::REPEAT == 0 { Children::Pair(low, high) } else { Children::Repeat(low, high) }
     }
 }
 
@@ -151,16 +151,16 @@ impl Dictionary {
 }
 
 /// Copies nodes into a dictionary, each with what lies under it: the union of two grammars.
-pub(crate) struct Transfer {
+pub(crate) struct NodeCopier {
     nodes: Vec<Node>,
     /// The id in the dictionary of each node copied so far.
     copies: Vec<u32>,
     stack: Vec<u32>,
 }
 
-impl Transfer {
-    pub fn new(nodes: Vec<Node>) -> Transfer {
-        Transfer { copies: vec![0; nodes.len()], nodes, stack: Vec::new() }
+impl NodeCopier {
+    pub fn new(nodes: Vec<Node>) -> NodeCopier {
+        NodeCopier { copies: vec![0; nodes.len()], nodes, stack: Vec::new() }
     }
 
     fn copied(&self, id: u32) -> Option<u32> {
@@ -178,8 +178,8 @@ impl Transfer {
             }
             let child = |child| self.copied(child).ok_or(child);
             let node = match self.nodes[id as usize].parts() {
-                Parts::Pair(left, right) => child(right).and_then(|right| Ok(Node::pair(child(left)?, right))),
-                Parts::Repeat(base, copies) => child(base).map(|base| Node::repeat(base, copies)),
+                Children::Pair(left, right) => child(right).and_then(|right| Ok(Node::pair(child(left)?, right))),
+                Children::Repeat(base, copies) => child(base).map(|base| Node::repeat(base, copies)),
             };
             match node.map(|node| into.intern(node)) {
                 Ok(Ok(copy)) => self.copies[id as usize] = copy,

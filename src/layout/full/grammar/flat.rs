@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::dictionary::Parts;
+use super::dictionary::Children;
 use super::{FIRST_RULE, Node};
 
 /// The symbols below this are the bytes.
@@ -134,24 +134,24 @@ fn kept_nodes(nodes: &[Node], roots: &[u32]) -> (Vec<(u32, u32)>, usize) {
     for id in (FIRST_RULE as usize..nodes.len()).rev() {
         match nodes[id].parts() {
             _ if uses[id] == 0 => {}
-            Parts::Pair(left, right) => {
+            Children::Pair(left, right) => {
                 [left, right].into_iter().for_each(|id| uses[id as usize] = uses[id as usize].saturating_add(1));
                 pairs += 1;
             }
-            Parts::Repeat(base, _) => uses[base as usize] = 2,
+            Children::Repeat(base, _) => uses[base as usize] = 2,
         }
     }
     let mut lens = vec![1u32; nodes.len()];
     let mut kept = Vec::new();
     for id in (FIRST_RULE as usize..nodes.len()).filter(|&id| uses[id] != 0) {
         match nodes[id].parts() {
-            Parts::Pair(left, right) => {
+            Children::Pair(left, right) => {
                 lens[id] = lens[left as usize] + lens[right as usize];
                 if uses[id] > 1 {
                     kept.push((lens[id], id as u32));
                 }
             }
-            Parts::Repeat(base, copies) => lens[id] = lens[base as usize] * copies,
+            Children::Repeat(base, copies) => lens[id] = lens[base as usize] * copies,
         }
     }
     kept.par_sort_unstable();
@@ -166,8 +166,8 @@ fn write_body(id: u32, nodes: &[Node], places: &[u32], lens: &[u32], stack: &mut
         let (symbol, copies) = match places[node as usize] {
             symbol if symbol != INLINE && node != id => (symbol, 1),
             _ => match nodes[node as usize].parts() {
-                Parts::Repeat(base, copies) => (places[base as usize], copies),
-                Parts::Pair(left, right) => {
+                Children::Repeat(base, copies) => (places[base as usize], copies),
+                Children::Pair(left, right) => {
                     (node, parent) = (left, parent + 1);
                     stack.push((right, parent));
                     continue;

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::jumps::PATIENCE;
 use super::{Grammar, Stack};
 use crate::error::Result;
-use crate::succinct::Group;
+use crate::succinct::PackedGroup;
 
 /// The most symbols that are remembered. A short string has room for fewer, which is quicker to clear.
 const REMEMBERED: usize = 1024;
@@ -18,7 +18,7 @@ const REMEMBERED: usize = 1024;
 struct Claim {
     symbol: u32,
     body: Range<u32>,
-    group: Group,
+    group: PackedGroup,
     span: Range<u32>,
 }
 

@@ -18,7 +18,7 @@ mod unflatten;
 mod walk;
 
 pub(crate) use arena::Arena;
-pub(crate) use dictionary::{Dictionary, FIRST_RULE, NoRoom, Node, Transfer};
+pub(crate) use dictionary::{Dictionary, FIRST_RULE, NoRoom, Node, NodeCopier};
 pub(crate) use flat::{Flat, TERMINALS};
 pub(crate) use line_cache::LineCache;
 pub(crate) use matcher::{Comparison, Matcher, word_at};

@@ -7,7 +7,7 @@ use super::{Flat, TERMINALS};
 use crate::catalog::MAX_TEXT;
 use crate::container::{Kind, Region, Sink, Source};
 use crate::error::{Error, Result};
-use crate::succinct::{Group, Packed, bit_width, partition_point};
+use crate::succinct::{Packed, PackedGroup, bit_width, partition_point};
 
 /// A symbol this short has its string in one word, under a one bit that marks its end.
 const SHORT: u32 = 7;
@@ -102,13 +102,13 @@ impl Grammar {
 
     /// As [`slot`](Grammar::slot), given the group of a slot nearby.
     #[inline(always)]
-    pub fn slot_near(&self, group: &mut Group, slot: u32) -> Result<(u32, bool)> {
+    pub fn slot_near(&self, group: &mut PackedGroup, slot: u32) -> Result<(u32, bool)> {
         let tagged = self.symbols.get_near(group, slot)?;
         Ok((tagged & (self.repeat_flag - 1), tagged >= self.repeat_flag))
     }
 
     #[inline(always)]
-    pub fn prefetch_slot(&self, slot: u32) -> Result<Group> {
+    pub fn prefetch_slot(&self, slot: u32) -> Result<PackedGroup> {
         self.symbols.prefetch(slot)
     }
 

@@ -1,6 +1,6 @@
 //! The paper's plain Lyndon SLP of one text: bytes in their natural order, and no folded runs.
 
-use super::dictionary::{Parts, TERMINATOR};
+use super::dictionary::{Children, TERMINATOR};
 use super::jumps::{self, Jump, PATIENCE};
 use super::{Dictionary, FIRST_RULE, Node, Parser};
 use crate::error::Result;
@@ -83,7 +83,7 @@ impl Slp {
             }
         };
         let children = |node: &Node| match node.parts() {
-            Parts::Pair(left, right) | Parts::Repeat(left, right) => (left, right),
+            Children::Pair(left, right) | Children::Repeat(left, right) => (left, right),
         };
         let pairs: Vec<_> = dictionary.into_nodes()[FIRST_RULE as usize..].iter().map(children).collect();
         let mut lens = vec![1; FIRST_RULE as usize];

@@ -6,7 +6,7 @@ use crate::error::Result;
 
 /// What is left to read above the current symbol.
 #[derive(Clone, Copy)]
-enum Frame {
+enum Rest {
     /// The slots from `next` to `last`, of the body that starts at `first`.
     Slots {
         next: u32,
@@ -27,7 +27,7 @@ enum Frame {
 
 /// Room for a walk, to be used again by the next.
 #[derive(Default)]
-pub(crate) struct Stack(Vec<Frame>);
+pub(crate) struct Stack(Vec<Rest>);
 
 impl Grammar {
     /// Appends to `out` the `len` bytes at `offset` of a symbol's string.
@@ -80,7 +80,7 @@ impl Grammar {
                     skip = if BACK { extent.end - 1 - offset } else { offset - extent.start };
                 }
                 if slot != last {
-                    stack.push(Frame::Slots { next: step(slot), last, first: body.start, owner: symbol });
+                    stack.push(Rest::Slots { next: step(slot), last, first: body.start, owner: symbol });
                 }
                 symbol = self.enter(slot, body.start, symbol, &mut skip, stack)?;
             }
@@ -95,7 +95,7 @@ impl Grammar {
             skip = 0;
             match stack.last_mut() {
                 None => return Ok(true),
-                Some(Frame::Slots { next, last, first, owner }) => {
+                Some(Rest::Slots { next, last, first, owner }) => {
                     let (slot, first, owner) = (*next, *first, *owner);
                     if slot == *last {
                         stack.pop();
@@ -104,13 +104,13 @@ impl Grammar {
                     }
                     symbol = self.enter(slot, first, owner, &mut skip, stack)?;
                 }
-                Some(Frame::Copies { symbol: repeated, copies }) => {
+                Some(Rest::Copies { symbol: repeated, copies }) => {
                     (symbol, *copies) = (*repeated, *copies - 1);
                     if *copies == 0 {
                         stack.pop();
                     }
                 }
-                Some(&mut Frame::Rest { symbol: above, skip: read }) => {
+                Some(&mut Rest::Rest { symbol: above, skip: read }) => {
                     (symbol, skip) = (above, read);
                     stack.pop();
                 }
@@ -126,7 +126,7 @@ impl Grammar {
 
     /// The symbol in `slot`. Of a repeat, it is the copy that `skip` falls in.
     #[inline(always)]
-    fn enter(&self, slot: u32, first: u32, owner: u32, skip: &mut u32, stack: &mut Vec<Frame>) -> Result<u32> {
+    fn enter(&self, slot: u32, first: u32, owner: u32, skip: &mut u32, stack: &mut Vec<Rest>) -> Result<u32> {
         let (symbol, is_repeat) = self.slot(slot)?;
         if symbol >= owner {
             return Err(self.cyclic());
@@ -136,19 +136,19 @@ impl Grammar {
             let copies = (self.extent(slot, slot == first)?.len() as u32 / len).saturating_sub(*skip / len + 1);
             *skip %= len;
             if copies > 0 {
-                stack.push(Frame::Copies { symbol, copies });
+                stack.push(Rest::Copies { symbol, copies });
             }
         }
         Ok(symbol)
     }
 
     #[cold]
-    fn take_jump<const BACK: bool>(&self, symbol: &mut u32, skip: &mut u32, stack: &mut Vec<Frame>) -> Result<bool> {
+    fn take_jump<const BACK: bool>(&self, symbol: &mut u32, skip: &mut u32, stack: &mut Vec<Rest>) -> Result<bool> {
         let Some(jump) = self.jump(*symbol, self.offset_of::<BACK>(*symbol, *skip)?)? else { return Ok(false) };
         let (outer, inner) = (self.len(*symbol)?, self.len(jump.to)?);
         let before = if BACK { outer - jump.offset - inner } else { jump.offset };
         if before + inner < outer {
-            stack.push(Frame::Rest { symbol: *symbol, skip: before + inner });
+            stack.push(Rest::Rest { symbol: *symbol, skip: before + inner });
         }
         (*symbol, *skip) = (jump.to, *skip - before);
         Ok(true)

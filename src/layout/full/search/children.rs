@@ -6,13 +6,13 @@ const HEAD_BYTES: u32 = 16;
 
 /// A symbol's first 16 bytes in the direction of reading, the first of them highest.
 #[derive(Clone, Copy)]
-struct Head {
+struct SortKey {
     bytes: [u64; 2],
     len: u32,
     first_slot: u32,
 }
 
-impl Head {
+impl SortKey {
     #[inline(always)]
     fn word(self) -> u128 {
         u128::from(self.bytes[0]) << 64 | u128::from(self.bytes[1])
@@ -20,19 +20,19 @@ impl Head {
 }
 
 /// A slot being read, the depth at which its row of slots ends, and how many bytes it has given.
-pub(super) type Frame = (usize, u32, u32);
+pub(super) type OpenSlot = (usize, u32, u32);
 
 /// Reads the children on one side. A child is numbered as its symbol if it has one, and otherwise
 /// as the number of symbols plus its point's slot.
 pub(super) struct Children<'a, const BACK: bool> {
     flat: &'a Flat,
-    heads: Vec<Head>,
+    heads: Vec<SortKey>,
 }
 
 impl<'a, const BACK: bool> Children<'a, BACK> {
     pub fn new(flat: &'a Flat) -> Self {
         let mut children = Children { flat, heads: Vec::with_capacity(flat.symbols() as usize) };
-        children.heads.extend((0..TERMINALS).map(|byte| Head {
+        children.heads.extend((0..TERMINALS).map(|byte| SortKey {
             bytes: [u64::from(byte) << 56, 0],
             len: 1,
             first_slot: 0,
@@ -44,7 +44,7 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
             stack.push((first, 0, 0));
             let bytes = children.read(None, 0, HEAD_BYTES, &mut stack).0;
             let len = flat.lens[symbol as usize];
-            children.heads.push(Head { bytes: [(bytes >> 64) as u64, bytes as u64], len, first_slot: first as u32 });
+            children.heads.push(SortKey { bytes: [(bytes >> 64) as u64, bytes as u64], len, first_slot: first as u32 });
         }
         children
     }
@@ -57,7 +57,7 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
 
     /// Up to `want` bytes after the first `skip`, of `symbol` and then of what `stack` holds.
     #[inline(always)]
-    fn read(&self, mut symbol: Option<u32>, mut skip: u32, want: u32, stack: &mut Vec<Frame>) -> (u128, u32) {
+    fn read(&self, mut symbol: Option<u32>, mut skip: u32, want: u32, stack: &mut Vec<OpenSlot>) -> (u128, u32) {
         let slots = &self.flat.slots;
         let (mut bytes, mut filled) = (0, 0);
         while filled < want {
@@ -107,14 +107,14 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
 
     /// The frame that reads a child which is no symbol.
     #[inline(always)]
-    fn frame(&self, child: u32) -> Option<Frame> {
+    fn frame(&self, child: u32) -> Option<OpenSlot> {
         let slot = child.checked_sub(self.flat.symbols())? as usize;
         Some((slot - usize::from(BACK), self.flat.slots[slot].depth, 0))
     }
 
     /// Up to `want` bytes of a child after its first `skip`, the first of them highest, and how many they are.
     #[inline(always)]
-    pub fn bytes(&self, child: u32, skip: u32, want: u32, stack: &mut Vec<Frame>) -> (u128, u32) {
+    pub fn bytes(&self, child: u32, skip: u32, want: u32, stack: &mut Vec<OpenSlot>) -> (u128, u32) {
         stack.extend(self.frame(child));
         self.read(stack.is_empty().then_some(child), skip, want, stack)
     }
@@ -123,7 +123,7 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
     ///
     /// Equal strings are mostly made of the same symbols, and those are passed over whole. So it takes a
     /// few dozen steps however much they share.
-    pub fn diverge(&self, children: [u32; 2], most: u32, stacks: &mut [Vec<Frame>; 2]) -> (u32, [Option<u8>; 2]) {
+    pub fn diverge(&self, children: [u32; 2], most: u32, stacks: &mut [Vec<OpenSlot>; 2]) -> (u32, [Option<u8>; 2]) {
         // The next symbol of each, and how many copies of it are left.
         let mut next = [0, 1].map(|side| {
             stacks[side].extend(self.frame(children[side]));
@@ -165,7 +165,7 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
 
     /// The next symbol of `stack`, with all its copies. Their frame stays on top.
     #[inline(always)]
-    fn take(&self, stack: &mut Vec<Frame>) -> Option<(u32, u32)> {
+    fn take(&self, stack: &mut Vec<OpenSlot>) -> Option<(u32, u32)> {
         let slots = &self.flat.slots;
         loop {
             let (slot, floor, given) = stack.last_mut()?;
@@ -185,7 +185,7 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
     }
 
     /// Undoes the taking of some copies.
-    fn give_back(&self, copies: u32, len: u32, stack: &mut [Frame]) {
+    fn give_back(&self, copies: u32, len: u32, stack: &mut [OpenSlot]) {
         stack.last_mut().into_iter().for_each(|(_, _, given)| *given -= copies * len);
     }
 }

@@ -5,7 +5,7 @@
 use std::cmp::Ordering;
 
 use super::Searcher;
-use super::pattern::Part;
+use super::pattern::PatternSide;
 use super::searcher::{Fold, Point};
 use crate::error::Result;
 use crate::layout::full::grammar::{Comparison, Matcher, word_at};
@@ -21,7 +21,7 @@ impl Searcher {
     pub(super) fn compare<const BACK: bool>(
         &self,
         point: Point,
-        part: Part,
+        part: PatternSide,
         matcher: &mut Matcher,
     ) -> Result<(usize, Ordering)> {
         let (matched, differing) = accelerated(
@@ -49,7 +49,7 @@ impl Searcher {
     fn compare_in_order<const BACK: bool>(
         &self,
         point: Point,
-        part: Part,
+        part: PatternSide,
         matcher: &mut Matcher,
     ) -> Result<(usize, Option<u8>)> {
         let (mut matched, mut differing) = (0, None);
@@ -93,7 +93,7 @@ impl Searcher {
     pub(super) fn starts_with<const BACK: bool>(
         &self,
         point: Point,
-        part: Part,
+        part: PatternSide,
         matcher: &mut Matcher,
     ) -> Result<bool> {
         Ok(self.compare::<BACK>(point, part, matcher)?.1.is_eq())

@@ -1,7 +1,7 @@
 //! Counts patterns: the sum, over their primary occurrences, of how often each one's symbol is in a text.
 
 use super::lists::are_short;
-use super::pattern::Part;
+use super::pattern::PatternSide;
 use super::{Pattern, Searcher};
 use crate::error::Result;
 use crate::layout::full::grammar::Matcher;
@@ -65,7 +65,13 @@ impl Searcher {
 
     /// The occurrences that have one split, given the `ranks` of its matching points.
     #[inline(never)]
-    fn count_at(&self, mut ranks: Vec<u32>, left: Part, right: Part, matcher: &mut Matcher) -> Result<i64> {
+    fn count_at(
+        &self,
+        mut ranks: Vec<u32>,
+        left: PatternSide,
+        right: PatternSide,
+        matcher: &mut Matcher,
+    ) -> Result<i64> {
         accelerated(
             #[inline(always)]
             || {

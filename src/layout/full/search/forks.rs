@@ -8,7 +8,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::pattern::Part;
+use super::pattern::PatternSide;
 use crate::container::{Region, Spare};
 use crate::error::Result;
 
@@ -136,7 +136,7 @@ impl Forks {
     /// Of `first` and the forks in `others`, which follow it, the one that shares most with `part`.
     /// Only the bytes at which they fork are looked at, so it may share nothing.
     #[inline(always)]
-    pub fn guess(&self, first: u32, others: [Range<u32>; 2], part: Part) -> Result<u32> {
+    pub fn guess(&self, first: u32, others: [Range<u32>; 2], part: PatternSide) -> Result<u32> {
         // `shared` is what the best fork so far has in common with the last one seen.
         let (mut best, mut shared) = (first, u8::MAX);
         for mut forks in others {
@@ -217,7 +217,7 @@ impl Forks {
 /// Goes on with [`Forks::guess`] over a run of forks that starts at `first`. Inlined, this loop
 /// would be short of registers.
 #[inline(never)]
-fn improve((mut best, mut shared): (u32, u8), first: u32, depths: &[u8], bytes: &[u8], part: Part) -> (u32, u8) {
+fn improve((mut best, mut shared): (u32, u8), first: u32, depths: &[u8], bytes: &[u8], part: PatternSide) -> (u32, u8) {
     let (padded, mut fork) = (&part.padded[..=part.len], first);
     for (&depth, &byte) in depths.iter().zip(bytes) {
         let fits = (usize::from(depth) < part.len) & (padded[part.len.min(depth.into())] == byte);

@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::Searcher;
 use super::fingerprint::FORKED_BYTES;
 use super::forks::Forks;
-use super::pattern::Part;
+use super::pattern::PatternSide;
 use super::searcher::Point;
 use super::trie::Trie;
 use crate::error::Result;
@@ -18,7 +18,7 @@ use crate::layout::full::grammar::Matcher;
 use crate::succinct::partition_point;
 
 /// Whether neither part is likely to be rare, so that both lists should be searched together.
-pub(super) fn are_short(left: Part, right: Part) -> bool {
+pub(super) fn are_short(left: PatternSide, right: PatternSide) -> bool {
     left.len.max(right.len) <= 16
 }
 
@@ -31,7 +31,7 @@ pub(super) struct List {
 impl List {
     /// The forks among which the trie expects `part`: a first one, and two ranges after it.
     #[inline(always)]
-    fn candidates(&self, part: Part) -> Result<(u32, [Range<u32>; 2])> {
+    fn candidates(&self, part: PatternSide) -> Result<(u32, [Range<u32>; 2])> {
         let samples = self.trie.hint(part.padded, part.len)?;
         let fork = |sample: u32| (sample << self.trie.sample_bits).min(self.forks.len.saturating_sub(1));
         if samples.len() > 1 {
@@ -77,7 +77,7 @@ impl Searcher {
     /// The first guesses for the left part and the right one of up to `N` splits with short parts. The
     /// searches take their steps in turn, so that their cache misses overlap. There must be a point.
     #[inline(always)]
-    pub(super) fn guess_all<const N: usize>(&self, splits: &[(Part, Part)]) -> Result<[[Guess; 2]; N]> {
+    pub(super) fn guess_all<const N: usize>(&self, splits: &[(PatternSide, PatternSide)]) -> Result<[[Guess; 2]; N]> {
         let mut candidates: [[(u32, [Range<u32>; 2]); 2]; N] = std::array::from_fn(|_| Default::default());
         for (&(left, right), candidates) in splits.iter().zip(&mut candidates) {
             *candidates = [self.left.candidates(left)?, self.right.candidates(right)?];
@@ -127,7 +127,7 @@ impl Searcher {
     pub(super) fn narrow<const BACK: bool>(
         &self,
         ranks: Range<u32>,
-        part: Part,
+        part: PatternSide,
         matcher: &mut Matcher,
     ) -> Result<Range<u32>> {
         let mut side = |rank| self.compare::<BACK>(self.point_at::<BACK>(rank)?, part, matcher).map(|(_, side)| side);
@@ -150,7 +150,7 @@ impl Searcher {
     #[inline(always)]
     pub(super) fn range<const BACK: bool>(
         &self,
-        part: Part,
+        part: PatternSide,
         guess: Option<Guess>,
         matcher: &mut Matcher,
     ) -> Result<Range<u32>> {

@@ -41,7 +41,7 @@ impl Rising {
     }
 }
 
-struct Search<'a> {
+struct NearSearch<'a> {
     segment: Segment<'a>,
     searcher: &'a Searcher,
     outlet: &'a Outlet<'a>,
@@ -54,7 +54,7 @@ impl Segment<'_> {
     pub fn near(self, probes: &[Probe], outlet: &Outlet) -> Result<()> {
         let (searcher, mut scanned) = (self.searcher()?, Vec::new());
         let (held, parents, stack) = Default::default();
-        let mut search = Search { segment: self, searcher, outlet, held, parents, stack };
+        let mut search = NearSearch { segment: self, searcher, outlet, held, parents, stack };
         let mut allowance = (searcher.grammar.rules() / RULES_PER_PRIMARY) as usize;
         for (probe, number) in probes.iter().zip(0..).take_while(|_| outlet.is_open()) {
             match search.seeds(probe, &mut allowance)? {
@@ -72,7 +72,7 @@ impl Segment<'_> {
     }
 }
 
-impl Search<'_> {
+impl NearSearch<'_> {
     /// The places around the primary occurrences of each seed. None if they are more than `allowance`, which they use up.
     fn seeds(&self, probe: &Probe, allowance: &mut usize) -> Result<Option<Vec<Vec<Rising>>>> {
         let searcher = self.searcher;

@@ -15,22 +15,22 @@ pub(crate) struct Pattern {
 
 /// The bytes on one side of a split, starting from the split.
 #[derive(Clone, Copy)]
-pub(super) struct Part<'a> {
+pub(super) struct PatternSide<'a> {
     pub padded: &'a [u8],
     pub len: usize,
 }
 
-impl<'a> Part<'a> {
+impl<'a> PatternSide<'a> {
     pub fn bytes(self) -> &'a [u8] {
         &self.padded[..self.len]
     }
 
-    pub fn at_most(self, len: usize) -> Part<'a> {
-        Part { len: self.len.min(len), ..self }
+    pub fn at_most(self, len: usize) -> PatternSide<'a> {
+        PatternSide { len: self.len.min(len), ..self }
     }
 
-    pub fn after(self, skip: usize) -> Part<'a> {
-        Part { padded: &self.padded[skip..], len: self.len - skip }
+    pub fn after(self, skip: usize) -> PatternSide<'a> {
+        PatternSide { padded: &self.padded[skip..], len: self.len - skip }
     }
 }
 
@@ -53,8 +53,8 @@ impl Pattern {
     }
 
     /// What lies left of `split`, reversed, and what lies right of it.
-    pub(super) fn parts(&self, split: usize) -> (Part<'_>, Part<'_>) {
-        let left = Part { padded: &self.both[2 * self.len + PADDING - split..], len: split };
-        (left, Part { padded: &self.both[split..], len: self.len - split })
+    pub(super) fn parts(&self, split: usize) -> (PatternSide<'_>, PatternSide<'_>) {
+        let left = PatternSide { padded: &self.both[2 * self.len + PADDING - split..], len: split };
+        (left, PatternSide { padded: &self.both[split..], len: self.len - split })
     }
 }

@@ -8,7 +8,7 @@
 use memchr::memmem;
 
 use super::Searcher;
-use super::pattern::Part;
+use super::pattern::PatternSide;
 use super::primary::Primary;
 use super::searcher::{Fold, Point};
 use crate::error::Result;
@@ -31,8 +31,8 @@ impl Searcher {
     /// Adds the occurrences whose far part holds K copies or more.
     pub(super) fn periodic_primaries(
         &self,
-        left: Part,
-        right: Part,
+        left: PatternSide,
+        right: PatternSide,
         matcher: &mut Matcher,
         out: &mut Vec<Primary>,
     ) -> Result<()> {

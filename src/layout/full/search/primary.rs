@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::fingerprint::FORKED_BYTES;
 use super::lists::{Guess, are_short};
-use super::pattern::Part;
+use super::pattern::PatternSide;
 use super::searcher::{Fold, Point};
 use super::{Pattern, Searcher};
 use crate::error::Result;
@@ -39,8 +39,8 @@ impl Searcher {
     pub(super) fn add_primaries(
         &self,
         ranks: Vec<u32>,
-        left: Part,
-        right: Part,
+        left: PatternSide,
+        right: PatternSide,
         matcher: &mut Matcher,
         out: &mut Vec<Primary>,
     ) -> Result<()> {
@@ -67,8 +67,8 @@ impl Searcher {
     #[inline(never)]
     pub(super) fn matching_ranks(
         &self,
-        left: Part,
-        right: Part,
+        left: PatternSide,
+        right: PatternSide,
         guesses: Option<[Guess; 2]>,
         matcher: &mut Matcher,
     ) -> Result<Vec<u32>> {
@@ -122,7 +122,7 @@ impl Searcher {
     #[inline(always)]
     fn candidates<const BACK: bool>(
         &self,
-        part: Part,
+        part: PatternSide,
         guess: Option<Guess>,
         matcher: &mut Matcher,
     ) -> Result<(Range<u32>, bool)> {

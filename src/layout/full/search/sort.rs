@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 
-use super::children::{Children, Frame};
+use super::children::{Children, OpenSlot};
 use super::fingerprint::FORKED_BYTES;
 use super::forks::{self, Fork};
 use crate::container::Region;
@@ -24,7 +24,7 @@ const OPEN: u128 = 1 << 49;
 const PARALLEL: usize = 1 << 12;
 const FETCHED_TOGETHER: usize = 32;
 
-type Stacks = [Vec<Frame>; 2];
+type Stacks = [Vec<OpenSlot>; 2];
 
 pub(super) struct SortedList {
     /// The slot of each point, in order.
@@ -38,7 +38,7 @@ pub(super) struct SortedList {
 
 impl<const BACK: bool> Children<'_, BACK> {
     /// The sort entry of a child for the round that starts after `skip` bytes.
-    fn entry(&self, child: u32, skip: u32, stack: &mut Vec<Frame>) -> u128 {
+    fn entry(&self, child: u32, skip: u32, stack: &mut Vec<OpenSlot>) -> u128 {
         let want = KEY_BYTES.min(FORKED_BYTES as u32 - skip);
         let (bytes, len) = self.bytes(child, skip, want, stack);
         bytes & !(u128::MAX >> (8 * want)) | u128::from(len) << 32 | u128::from(child)
@@ -73,7 +73,7 @@ impl<const BACK: bool> Children<'_, BACK> {
         if skip >= KEYED_BYTES {
             return self.sort_by_symbols(entries, ordered, stacks);
         }
-        let fill = |stack: &mut Vec<Frame>, entries: &mut [u128]| {
+        let fill = |stack: &mut Vec<OpenSlot>, entries: &mut [u128]| {
             std::hint::black_box(entries.iter().fold(0, |all, &entry| all ^ self.first_loads(entry as u32)));
             entries.iter_mut().for_each(|entry| *entry = self.entry(*entry as u32, skip, stack));
         };
@@ -99,7 +99,7 @@ impl<const BACK: bool> Children<'_, BACK> {
     }
 
     /// The bytes by which a child is sorted.
-    fn string(&self, child: u32, stack: &mut Vec<Frame>) -> Vec<u8> {
+    fn string(&self, child: u32, stack: &mut Vec<OpenSlot>) -> Vec<u8> {
         let mut string = Vec::new();
         loop {
             let entry = self.entry(child, string.len() as u32, stack);
