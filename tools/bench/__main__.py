@@ -2,6 +2,7 @@
 
 Needs Linux, pip, npm and these Debian packages:
     time g++ libsdsl-dev libdivsufsort-dev ripgrep ugrep codesearch zstd util-linux-extra
+    seqkit nginx libnginx-mod-http-echo wrk
 The r-index (ri-build, ri-count, ri-locate) and Move-r (move-r-build, move-r-count, move-r-locate) take
 part when they are on PATH. A peer or corpus that cannot be had is reported as skipped.
 
@@ -14,10 +15,10 @@ import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-import command_sections
 import corpora
 import index_sections
 import layout_sections
+import network_sections
 import plot
 import primer_sections
 from harness import Harness
@@ -32,10 +33,6 @@ SECTIONS: dict[str, Callable[[Harness], None]] = {
     "batch": index_sections.batch,
     "ties": index_sections.ties,
     "locate": index_sections.locate,
-    "extract": command_sections.extract,
-    "startup": command_sections.startup,
-    "cold": command_sections.cold,
-    "grep": command_sections.grep,
     "unrepetitive": index_sections.unrepetitive,
     "layouts": layout_sections.layouts,
     "compressed": layout_sections.compressed,
@@ -43,6 +40,8 @@ SECTIONS: dict[str, Callable[[Harness], None]] = {
     "reading": layout_sections.reading,
     "primers": primer_sections.primers,
     "kmers": primer_sections.kmers,
+    "remote": network_sections.remote,
+    "serve": network_sections.serve,
 }
 SYSTEMS = (*(system.name for system in index_sections.INDEXES), "ripgrep", "zstd", "gzip", "ugrep", "seqkit")
 

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 import patterns
-from corpora import REPETITIVE, TREE, UNREPETITIVE
+from corpora import REPETITIVE, UNREPETITIVE
 from harness import Harness
 from process import log
 from report import MB, Table
@@ -18,11 +18,11 @@ SIZE_TITLE, COUNT_TITLE, LOCATE_TITLE = "Index size", "Count", "Locate"
 
 
 def build(harness: Harness) -> None:
-    _builds(harness, "Build", (*REPETITIVE, TREE), INDEXES)
+    _builds(harness, "Build", REPETITIVE, SELF_INDEXES)
 
 
 def size(harness: Harness) -> None:
-    _sizes(harness, SIZE_TITLE, (*REPETITIVE, TREE), INDEXES)
+    _sizes(harness, SIZE_TITLE, REPETITIVE, SELF_INDEXES)
 
 
 def count(harness: Harness) -> None:
@@ -70,7 +70,7 @@ def unrepetitive(harness: Harness) -> None:
 def _builds(harness: Harness, title: str, names: Sequence[str], candidates: Sequence[System]) -> None:
     times, peaks = Table(f"{title} time", "s"), Table(f"{title} peak memory", "MB")
     for corpus in harness.corpora(*names):
-        systems = _able_to_index(harness, candidates, corpus)
+        systems = harness.systems(candidates)
         if LYNDEX in systems:
             systems.insert(systems.index(LYNDEX) + 1, Lyndex(threads=2))
         for file in files(corpus):
@@ -86,7 +86,7 @@ def _builds(harness: Harness, title: str, names: Sequence[str], candidates: Sequ
 def _sizes(harness: Harness, title: str, names: Sequence[str], candidates: Sequence[System]) -> None:
     table = Table(title, "MB")
     for corpus in harness.corpora(*names):
-        systems = _able_to_index(harness, candidates, corpus)
+        systems = harness.systems(candidates)
         sizes = {system.name: [harness.index(system, corpus).stat().st_size / MB] for system in systems}
         text = sum(file.stat().st_size for file in files(corpus))
         table.add({"corpus": corpus.name}, {"text": [text / MB], **sizes})
@@ -126,10 +126,6 @@ def _queries(
                 {name: [a.seconds / patterns.PER_FILE * 1e6 for a in runs] for name, runs in answers},
             )
     harness.report.publish(table)
-
-
-def _able_to_index(harness: Harness, candidates: Sequence[System], corpus: Path) -> list[System]:
-    return harness.systems(s for s in candidates if (s.indexes_trees if corpus.is_dir() else s.indexes_files))
 
 
 def files(corpus: Path) -> Iterable[Path]:

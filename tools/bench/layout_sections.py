@@ -1,4 +1,4 @@
-"""Sections on the compact layout, beside the full one, compressors, and searchers of compressed files.
+"""Sections on whole commands in both layouts, beside compressors, and searchers of compressed files.
 
 In their tables `lyndex` is the compact layout, and every program may use all cores.
 """
@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from command_sections import RARE_LITERAL, SEARCHES, evict, milliseconds, resident_bytes, zstd_file
+from commands import RARE_LITERAL, SEARCHES, evict, milliseconds, resident_bytes, zstd_file
 from corpora import KERNELS, REPETITIVE, TREE, UNIQUE
 from harness import Harness
 from index_sections import files
@@ -38,11 +38,13 @@ UNIQUE_SEARCHES = {
 }
 
 
-def _systems(harness: Harness, corpus: Path) -> dict[str, System]:
+def _layouts(corpus: Path) -> dict[str, Lyndex]:
     """The full layout of the kernels takes minutes and 5 GB of memory, and is left out."""
-    wanted = {"lyndex": COMPACT, "full": FULL, "gzip": GZIP, "zstd": ZSTD, "codesearch": CODESEARCH}
-    if corpus.name == KERNELS:
-        del wanted["full"]
+    return {"lyndex": COMPACT} if corpus.name == KERNELS else {"lyndex": COMPACT, "full": FULL}
+
+
+def _systems(harness: Harness, corpus: Path) -> dict[str, System]:
+    wanted = {**_layouts(corpus), "gzip": GZIP, "zstd": ZSTD, "codesearch": CODESEARCH}
     if corpus.is_file():
         del wanted["codesearch"]
     return {column: system for column, system in wanted.items() if harness.systems([system])}
@@ -71,7 +73,7 @@ def layouts(harness: Harness) -> None:
 
 def compressed(harness: Harness) -> None:
     """Searching one text that does not repeat, beside programs that decompress it."""
-    table = Table("Compact layout: searching a compressed text, warm", "ms")
+    table = Table("Searching a compressed text, warm", "ms")
     os.environ.pop("RIPGREP_CONFIG_PATH", None)
     for corpus in harness.corpora(*UNIQUE):
         shape, *others = UNIQUE_SEARCHES[corpus.name]
@@ -94,7 +96,7 @@ def compressed(harness: Harness) -> None:
 
 def trees(harness: Harness) -> None:
     """Searching directories, beside ripgrep on their files."""
-    table = Table("Compact layout: searching a directory, warm", "ms")
+    table = Table("Searching a directory, warm", "ms")
     os.environ.pop("RIPGREP_CONFIG_PATH", None)
     for corpus in harness.corpora(TREE, KERNELS):
         for search in KERNEL_SEARCHES if corpus.name == KERNELS else SEARCHES:
@@ -131,10 +133,11 @@ def reading(harness: Harness) -> None:
     """Printing a whole text, starting up, and what a cold query reads."""
     if not harness.systems([COMPACT]):
         return
-    table = Table("Compact layout: extracting the whole text on one core", "ms")
+    table = Table("Extracting the whole text on one core", "ms")
     for corpus in harness.corpora(*UNIQUE, *REPETITIVE):
         commands: dict[str, Command] = {
-            "lyndex": [COMPACT.binary, "cat", harness.index(COMPACT, corpus), corpus.name]
+            column: [system.binary, "cat", harness.index(system, corpus), corpus.name]
+            for column, system in _layouts(corpus).items()
         }
         if harness.systems([ZSTD]):
             frames = zstd_file(harness, corpus) if corpus.name in REPETITIVE else harness.index(ZSTD, corpus)
@@ -145,26 +148,22 @@ def reading(harness: Harness) -> None:
             table.add({"corpus": corpus.name}, milliseconds(harness, commands, rounds=7))
     harness.report.publish(table)
 
-    warm = Table("Compact layout: `lyndex count` of a rare word, warm", "ms")
-    cold = Table("Compact layout: read from disk by a cold `lyndex grep` of a rare word", "MB")
+    warm = Table("`lyndex count` of a rare word, warm", "ms")
+    cold = Table("Read from disk by a cold `lyndex grep` of a rare word", "MB")
     for corpus in harness.corpora(TREE, KERNELS):
-        index, word = (
-            harness.index(COMPACT, corpus),
-            RARE_IN_KERNELS if corpus.name == KERNELS else RARE_LITERAL,
-        )
-        commands = {
-            "lyndex": [COMPACT.binary, "count", word, index],
-            "--version": [COMPACT.binary, "--version"],
-        }
+        word = RARE_IN_KERNELS if corpus.name == KERNELS else RARE_LITERAL
+        indexes = {column: harness.index(system, corpus) for column, system in _layouts(corpus).items()}
+        commands = {column: [COMPACT.binary, "count", word, index] for column, index in indexes.items()}
+        commands["--version"] = [COMPACT.binary, "--version"]
         warm.add({"corpus": corpus.name}, milliseconds(harness, commands, rounds=101))
-        if not harness.is_installed("fincore"):
-            continue
-        evict(index)
-        if resident_bytes(index):
-            harness.report.skip("cold", f"{index} stays in memory: put --data on a disk")
-        else:
-            run([COMPACT.binary, "grep", word, index])
-            sizes = {"lyndex": [resident_bytes(index) / MB], "whole index": [index.stat().st_size / MB]}
-            cold.add({"corpus": corpus.name}, sizes)
+        read = {}
+        for column, index in indexes.items() if harness.is_installed("fincore") else ():
+            evict(index)
+            if resident_bytes(index):
+                harness.report.skip("cold", f"{index} stays in memory: put --data on a disk")
+            else:
+                run([COMPACT.binary, "grep", word, index])
+                read[column] = [resident_bytes(index) / MB]
+        cold.add({"corpus": corpus.name}, read)
     harness.report.publish(warm)
     harness.report.publish(cold)

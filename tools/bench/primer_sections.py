@@ -2,11 +2,12 @@
 
 import random
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
-from command_sections import milliseconds
+from commands import milliseconds
 from harness import Harness
-from process import Command, log, output, run, staged
+from process import Command, log, run, staged
 from report import Table
 from systems import Lyndex
 
@@ -30,10 +31,15 @@ def primers(harness: Harness) -> None:
             if harness.has_tool("seqkit", "seqkit"):
                 commands["seqkit"] = ["seqkit", "locate", "-j1", "--bed", theirs, "-f", file, genomes]
             log(f"timing {ours} in {name}")
-            hits = {column: _hits(command) for column, command in commands.items()}
-            harness.report.expect_equal(f"{ours} in {name}", {c: hash(found) for c, found in hits.items()})
+            runs = harness.interleave({column: partial(_timed_hits, c) for column, c in commands.items()})
+            hits = {column: found[0][1] for column, found in runs.items()}
+            harness.report.expect_equal(
+                f"{ours} in {name}", {c: hash(tuple(found)) for c, found in hits.items()}
+            )
             label: dict[str, str | int] = {"corpus": name, "flag": ours, "hits": len(hits["lyndex"])}
-            table.add(label, milliseconds(harness, commands, rounds=3))
+            table.add(
+                label, {column: [seconds * 1e3 for seconds, _ in found] for column, found in runs.items()}
+            )
     harness.report.publish(table)
 
 
@@ -75,7 +81,9 @@ def _fasta(target: Path, sequences: Iterable[bytes]) -> Path:
     return target
 
 
-def _hits(command: Command) -> tuple[tuple[str, ...], ...]:
-    """The rows of a BED file in order, without their scores: seqkit gives no distance."""
-    rows = (line.split("\t") for line in output(command).splitlines())
-    return tuple(sorted((*row[:4], row[5]) for row in rows))
+def _timed_hits(command: Command) -> tuple[float, list[tuple[str, ...]]]:
+    """The seconds, and the rows of a BED file in order, without their scores: seqkit gives no distance."""
+    printed = bytearray()
+    seconds = run(command, sink=printed.extend)
+    rows = (line.split("\t") for line in printed.decode().splitlines())
+    return seconds, sorted((*row[:4], row[5]) for row in rows)

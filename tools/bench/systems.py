@@ -25,8 +25,6 @@ class System(ABC):
     name: str
     suffix: str
     programs: tuple[str, ...] = ()
-    indexes_files = True
-    indexes_trees = False
 
     def prepare(self, cache: Path) -> None:
         """Make the system ready to run, or raise a BenchError that says what is missing."""
@@ -49,7 +47,6 @@ class SelfIndex(System):
 class Lyndex(SelfIndex):
     name = "lyndex"
     suffix = ".ldx"
-    indexes_trees = True
 
     def __init__(self, threads: int = 1, layout: str = "full") -> None:
         """Zero threads stands for one on each core."""
@@ -66,7 +63,19 @@ class Lyndex(SelfIndex):
 
     def compile(self) -> None:
         log("compiling lyndex")
-        run(["cargo", "build", "--release", "--workspace", "--manifest-path", self.workspace / "Cargo.toml"])
+        run(
+            [
+                "cargo",
+                "build",
+                "--release",
+                "-p",
+                "lyndex",
+                "-p",
+                "query-timer",
+                "--manifest-path",
+                self.workspace / "Cargo.toml",
+            ]
+        )
 
     def build(self, corpus: Path, index: Path) -> Cost:
         # A relative path keeps the document names, and so the index, the same in any data directory.
@@ -137,8 +146,6 @@ class Codesearch(System):
     name = "codesearch"
     suffix = ".csearch"
     programs = ("cindex", "csearch")
-    indexes_files = False
-    indexes_trees = True
 
     def build(self, corpus: Path, index: Path) -> Cost:
         self.select(index)
@@ -151,8 +158,6 @@ class Codesearch(System):
 
 class Compressor(System):
     """gzip or zstd at its default level, on one core. A directory goes through tar."""
-
-    indexes_trees = True
 
     def __init__(self, name: str, suffix: str) -> None:
         self.name, self.suffix, self.programs = name, suffix, (name, "tar")
