@@ -2,14 +2,9 @@
 # Installs the committed Lyndex as a user would, outside the checkout: from the crate's archive, from a git URL,
 # and as a library without default features. Each must build and search an index.
 set -euo pipefail
-checkout=$(cd "$(dirname "$0")/.." && pwd)
-# Sharing this saves compiling the dependencies three times.
-export CARGO_TARGET_DIR=$checkout/target
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-cd "$scratch"
+# shellcheck source=tools/install-scratch.sh
+. "$(dirname "$0")/install-scratch.sh"
 
-git clone -q "$checkout" clone
 (cd clone && cargo package -q --locked --no-verify)
 version=$(cd clone && cargo pkgid | sed 's/.*[#@]//')
 tar -xmzf "$CARGO_TARGET_DIR/package/lyndex-$version.crate"
@@ -40,7 +35,7 @@ fn main() -> lyndex::Result<()> {
 }
 RUST
 [ "$(cargo run -q --release)" = 2 ]
-if cargo tree --prefix none | grep -q '^clap '; then
+if cargo tree --prefix none | grep -qE '^(clap|hyper|reqwest) '; then
     echo "the library alone pulls in the program's dependencies" >&2
     exit 1
 fi

@@ -2,14 +2,9 @@
 # Installs the committed Python package into new environments outside the checkout: from a wheel, from an sdist
 # and from a git URL. Each must run the examples of docs/python.md that need no cluster. It needs maturin on PATH.
 set -euo pipefail
-checkout=$(cd "$(dirname "$0")/.." && pwd)
-# Sharing this saves compiling the dependencies three times.
-export CARGO_TARGET_DIR=$checkout/target
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-cd "$scratch"
+# shellcheck source=tools/install-scratch.sh
+. "$(dirname "$0")/install-scratch.sh"
 
-git clone -q "$checkout" clone
 maturin build -q --release --locked --manifest-path clone/python/Cargo.toml --out dist
 maturin sdist --manifest-path clone/python/Cargo.toml --out dist
 awk '/^## Ray/ { exit } /^```/ { inside = ($0 == "```python"); next } inside' \

@@ -23,7 +23,9 @@ class Index(Queries):
             _native.Index(path, bool(mmap), natural("threads", threads)) for path in given
         ]
         self._settings = (mmap, threads)
-        self.paths = tuple(path if _native.is_url(path) else str(pathlib.Path(path).absolute()) for path in given)
+        self.paths = tuple(
+            path if _native.is_url(path) else str(pathlib.Path(path).absolute()) for path in given
+        )
 
     def close(self) -> None:
         """Let go of the files. Results that are being read go on."""

@@ -16,7 +16,8 @@ ECHO = Path("/usr/lib/nginx/modules/ngx_http_echo_module.so")
 SETTINGS = """
 load_module {echo}; daemon off; master_process off; pid pid; events {{}}
 http {{
-  client_body_temp_path tmp; proxy_temp_path tmp; fastcgi_temp_path tmp; uwsgi_temp_path tmp; scgi_temp_path tmp;
+  client_body_temp_path tmp; proxy_temp_path tmp;
+  fastcgi_temp_path tmp; uwsgi_temp_path tmp; scgi_temp_path tmp;
   log_format sent $body_bytes_sent; access_log log sent;
   server {{
     listen 127.0.0.1:{port};

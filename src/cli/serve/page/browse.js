@@ -40,6 +40,7 @@ function heading(state, name, ...tools) {
  * @param {State} state
  * @param {Info} info
  * @param {"file" | "dir"} key
+ * @returns {Node | string}
  */
 function versionMenu(state, info, key) {
   const bases = info.versions.map((version) => nameIn(version, "base"));
