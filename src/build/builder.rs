@@ -24,8 +24,8 @@ use crate::layout::Layout;
 ///
 /// Nothing changes on disk until [`finish`](Builder::finish), which replaces the file atomically.
 /// Until then other writers of that file wait, and readers do not. Unless a memory budget forces
-/// several segments, the bytes written depend only on the entries, their paths and the options: not on their order, on the number
-/// of threads, or on what was added and removed before.
+/// several segments, the bytes written depend only on the entries, their paths and the options: not on their order,
+/// on the number of threads, or on what was added and removed before.
 ///
 /// ```
 /// use lyndex::{BuildOptions, Builder, Index};

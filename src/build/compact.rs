@@ -37,8 +37,8 @@ impl Plan {
         Ok(order)
     }
 
-    /// Sorts out the texts of old indexes in `order`: one that repeats an earlier text is listed with
-    /// that in place of itself, and one that is incompressible is left to be stored.
+    /// Sorts out the texts of old indexes in `order`: one that is incompressible is left to be stored, and
+    /// one that repeats an earlier text is returned, as its own number and that text's.
     pub fn sift(&self, order: &mut Vec<u32>, source: &mut TextSource, least_stored: usize) -> Result<Vec<(u32, u32)>> {
         let (mut first_with, mut repeats, mut kept) = (HashMap::new(), Vec::new(), Vec::new());
         for &number in order.iter() {

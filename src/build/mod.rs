@@ -1,4 +1,12 @@
 //! The public [`Builder`]: collects documents, new or from other indexes, and writes an index.
+//!
+//! ```text
+//!   contents ──► pipeline ──► intake ──► finish ──► choice ──┬─► full/segments ──┬─► assembler
+//!   pieces       threads      a home                         └─► compact ────────┘   sections
+//! ```
+//!
+//! The *plan* lists what the new index will hold. Until `finish`, each text has a *home*: an old index, the *spool*,
+//! which is a temporary file, or a *draft*, which is the rules of a segment that is not yet written.
 
 mod assembler;
 mod budget;

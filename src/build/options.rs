@@ -85,7 +85,8 @@ pub struct BuildOptions {
 
 impl BuildOptions {
     /// Bounds the peak memory, in bytes. In the full layout, input that needs more is divided into
-    /// segments, which share no rules. The compact layout finds fewer short repeats that lie far apart. The default is half of what is available, within a container's limit.
+    /// segments, which share no rules. The compact layout finds fewer short repeats that lie far apart. The default is
+    /// half of what is available, within a container's limit.
     ///
     /// The bound assumes that the allocator hands large freed blocks back. glibc's does so only with
     /// a fixed threshold, such as `MALLOC_MMAP_THRESHOLD_=262144`, and may otherwise keep half as much again.

@@ -44,7 +44,8 @@ impl BuildOptions {
     }
 
     /// Whether an empty pipe or an archive without members may replace a copy in the index that has more,
-    /// and a sync remove the last documents. By default the copy stays, with a [`Notice`](crate::Notice), since a failed backup looks the same.
+    /// and a sync remove the last documents. By default the copy stays, with a [`Notice`](crate::Notice), since a
+    /// failed backup looks the same.
     pub fn allow_empty(self, allow_empty: bool) -> Self {
         BuildOptions { reading: Reading { allow_empty, ..self.reading }, ..self }
     }

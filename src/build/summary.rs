@@ -35,7 +35,8 @@ pub struct Summary {
     /// The documents that look like FASTA and were read as plain text, for want of
     /// [`fasta`](crate::BuildOptions::fasta).
     pub fasta_like: u64,
-    /// The symbolic links that a [FASTA](crate::BuildOptions::fasta) build recorded as links, and so read no records from.
+    /// The symbolic links that a [FASTA](crate::BuildOptions::fasta) build recorded as links, and so read no records
+    /// from.
     pub unfollowed: u64,
     /// The notices that [`Builder::take_notices`](crate::Builder::take_notices) has not taken.
     pub notices: Vec<Notice>,

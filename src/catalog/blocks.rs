@@ -1,4 +1,14 @@
-//! A section of items in zstd blocks of 64, followed by where each block starts.
+//! A section of items in zstd *blocks* of 64, followed by where each block starts. The items are entries or notes.
+//!
+//! ```text
+//!   150 items    │ frame 0       │ frame 1         │ frame 2          │ 0, 900, 1750, 2100 │
+//!                  items 0 to 63   items 64 to 127   items 128 to 149   the starts, and the end
+//! ```
+//!
+//! Item 70 is in block 1, so `read` decompresses the bytes `900..1750`. Items have no fixed length, so the caller
+//! decodes six of them to reach it.
+//!
+//! Beside its frames it takes 4 bytes a block, which is half a bit an item. Reading an item decompresses one block.
 
 use std::cell::RefCell;
 use std::io::{self, Read};

@@ -1,4 +1,22 @@
 //! The tables that lead from documents to pieces to texts, and back.
+//!
+//! Here document 0 has two pieces, and document 1 equals the second of them:
+//!
+//! ```text
+//!   document          0          1              text        0   1
+//!   document_pieces   0          2   3          starts      0   1      3
+//!                                               uses        0   1  2
+//!   piece             0   1      2
+//!   piece_texts       0   1      1              seams       0
+//!   piece_starts      0   2^20   0
+//!   piece_documents   0   0      1
+//! ```
+//!
+//! The *uses* of a text are the pieces that have it. A hit at offset 10 of text 1 has the uses `1..3`, which are pieces
+//! 1 and 2. So it is at 2^20 + 10 in document 0, and at 10 in document 1. A *seam* is a piece that another follows.
+//!
+//! A piece takes four packed values, and one more if it is a seam. A text takes two, and a document one. Each step is
+//! O(1), but for finding the piece at an offset or the segment of a text, which bisect.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! The seam: every question about the bytes of a text, put to whichever layout has them.
+//! Where the layouts meet: every question about the bytes of a text, put to whichever layout has them.
 
 use std::ops::Range;
 
@@ -164,6 +164,7 @@ pub(super) enum Hits<'a> {
     /// With the number of the segment's first text.
     Full(Box<Climb<'a>>, u32),
     Compact(Box<compact::Hits<'a>>),
+    /// With the texts that are still to be scanned.
     Stored(stored::Segment<'a>, Range<u32>),
 }
 

@@ -3,6 +3,18 @@
 //! An automaton takes a step for each byte, and with thousands of strings each step is a cache miss. So long
 //! strings are found by samples. A string of 31 bytes holds 16 *grams* of 16 bytes, and wherever it lies, one of
 //! them starts at a multiple of 16. Only the grams at those offsets are looked up, most in a bitmap alone.
+//!
+//! ```text
+//!   offset    0               16              32              48
+//!   text      ├───────────────┼───────────────┼───────────────┼───────
+//!   string                         ├─── 11 ───┼──── gram ─────┼───┤
+//! ```
+//!
+//! The gram at 32 has its flag set. Its bucket names the string and a skip of 11, so the string is compared at 21.
+//!
+//! The shortest string of 16 bytes or more decides the gram, of 12 to 16 bytes, and the *stride* between samples, of 5
+//! to 16. A string has as many grams as the stride, at 14 bytes each, and a pass takes one hash a stride. Shorter
+//! strings go to an Aho-Corasick automaton.
 
 use aho_corasick::{AhoCorasick, AhoCorasickKind};
 

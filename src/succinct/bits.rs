@@ -1,4 +1,15 @@
-//! Bits with O(1) rank in one 16-byte read: 96 bits, then the number of ones before them.
+//! Bits with O(1) *rank*, which is the number of ones before a position.
+//!
+//! A *cell* is 96 bits, and then the number of ones in the cells before it:
+//!
+//! ```text
+//!   cell 0   │ bits 0 to 95, with 40 ones  │ 0  │
+//!   cell 1   │ 1 0 1 1 0 …                 │ 40 │
+//! ```
+//!
+//! Position 100 is bit 4 of cell 1. That bit is 0, and its rank is 40 + 3.
+//!
+//! It takes 4/3 bits a bit. A rank is one read of 16 bytes and two popcounts.
 
 use crate::container::Region;
 use crate::error::Result;

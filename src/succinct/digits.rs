@@ -1,7 +1,20 @@
-//! One level of a wavelet matrix: digits of up to six bits, with O(1) rank in adjacent cache lines.
+//! One level of a wavelet matrix: digits of b bits, up to six, with O(1) rank in adjacent cache lines.
 //!
-//! A block of 512 digits is its first half as bit planes, the count of each digit up to the middle,
-//! and its second half. Those counts are 16 bits wide, and start again every 128 blocks.
+//! A *block* of 512 digits is its first half, the count of each digit value up to the middle, and its second half. A
+//! half is b *planes* of 32 bytes, each with one bit of all its digits. The counts are 16 bits wide, and start again
+//! with each *superblock* of 128 blocks. Its *base* for a value counts the smaller digits, and the equal ones before
+//! the superblock.
+//!
+//! ```text
+//!   block    │ planes of digits 0 to 255 │ 2^b counts │ planes of digits 256 to 511 │
+//!            └───── read for position 200 ────────────┘
+//!                                        └──────── read for position 300 ───────────┘
+//! ```
+//!
+//! Where does a 5 at position 300 go when the digits are sorted? To the base of 5, plus its count, plus the fives in
+//! `256..300`. For position 200, the fives in `200..256` are subtracted. The planes show those, 64 digits to a word.
+//!
+//! A digit takes about b + 2^b / 32 bits. A rank reads the base, and one stretch of at most 320 bytes.
 
 use crate::container::{Region, Spare};
 use crate::error::Result;

@@ -1,8 +1,19 @@
 //! An array of integers below 2^57 with O(1) access.
 //!
-//! Each group of 256 values stores its minimum once and the differences at the group's own width,
-//! so sorted or clustered values cost far less than lg(max) bits. A group's header costs a
-//! quarter of a bit a value.
+//! Each *group* of 256 values stores its minimum once, as its *base*, and the differences at the group's own width. So
+//! sorted or clustered values cost far less than lg(max) bits. A header is a base and the word where the bits start:
+//!
+//! ```text
+//!   word     0           1            2         3 to 10           11 to 22
+//!          │ 1000, 3   │ 5000, 11   │ 0, 23   │ 0 3 1 2 …       │ 7 0 4 …         │
+//!            group 0     group 1      the end   2 bits a value    3 bits a value
+//! ```
+//!
+//! Value 2 is in group 0. Its 256 values fill 11 - 3 words, so each has 2 bits. Those at index 2 are 1, which gives
+//! 1001.
+//!
+//! A value takes its group's width, and a quarter of a bit for the header. Access is two reads: the headers, and one
+//! word.
 
 use std::ops::Range;
 
@@ -24,6 +35,7 @@ pub(crate) struct Packed {
 pub(crate) struct PackedGroup {
     number: u32,
     base: u32,
+    /// Where its bits start, in words of 8 bytes.
     word: u32,
     width: u32,
 }

@@ -1,9 +1,21 @@
-//! A wavelet matrix over a permutation: the grid of the paper, in about lg n + 1 bits a value.
+//! A wavelet matrix over a permutation: the grid of the paper.
 //!
-//! Only the high bits of a value get wavelet levels, up to six bits to a level. The low ones, at
-//! most 16, lie plainly under the last level, where scanning them with vector instructions beats
-//! more cache misses. Access takes one rank a level. Reporting takes O(lg n) a point, and a scan
-//! of at most two leaves.
+//! Only the high bits of a value get wavelet *levels*, up to six bits to a level. Each level holds one digit of each
+//! value, and sorts the values by it, stably, for the next. The low bits, at most 16, lie plainly under the last level.
+//! A *leaf* is those that share all their digits. Scanning it with vector instructions beats more cache misses.
+//!
+//! ```text
+//!   values    5 0 6 3 1 4 2      not stored
+//!   level     1 0 1 0 0 1 0      the high bit
+//!   lows      0 3 1 2│1 2 0      of 0 3 1 2, and then of 5 6 4
+//! ```
+//!
+//! Position 2 has the second 1, and there are four zeros, so it goes to position 5. With the low bits there, its value
+//! is 4 + 2 = 6. To report the values in `2..6` at the positions `1..6`, send both ends down with each digit. That
+//! gives the lows `0..3` and `5..7`, in which a scan finds the values 3 and 4.
+//!
+//! A value takes 16 bits and its digits, which from 65,536 values on is little more than lg n bits. Access takes one
+//! rank a level. Reporting takes O(lg n) a point, and a scan of at most two leaves.
 
 use std::ops::Range;
 

@@ -1,8 +1,19 @@
 //! A bounded cache of checked blocks, over bytes that have to be fetched.
 //!
-//! A *page* is a run of one section's blocks, fetched with their checksums. It may sit in any of
-//! the few slots of one *set*, where it takes the place of the page that was used longest ago.
-//! Each set has its own lock.
+//! A *block* here is the 1 KiB that one checksum covers. A *page* is a run of one section's blocks, fetched with their
+//! checksums: four from a file, and two from a web server. A hash gives each page one *set* of four slots, where it
+//! takes the place of the page that was used longest ago. Each set has its own lock.
+//!
+//! ```text
+//!   one set, the last used first    C  A  D  B
+//!   after a read of page D          D  C  A  B      a hit
+//!   after a read of page E          E  D  C  A      a miss: E is fetched and checked, and B goes
+//! ```
+//!
+//! A read at offset 5,000 of a file's section locks the set of page 1, and copies from byte 904 of that page. A damaged
+//! block is noted in its page, and fails only the reads that touch it.
+//!
+//! A page takes about 112 bytes beside its blocks. A hit costs a lock, up to four comparisons of keys, and the copy.
 
 use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};

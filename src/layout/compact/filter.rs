@@ -231,6 +231,7 @@ pub(super) fn admitted<'a>(
     read: impl Fn(Range<u64>) -> Result<Cow<'a, [u8]>>,
 ) -> Result<BlockSet> {
     let places = geometry.places_of(window);
+    // `alive` has the blocks that have passed so far: the number of each, its count of columns, and its first column.
     let (mut set, mut next_column, mut alive) = (BlockSet::none(columns.len() as u32), 0, Vec::new());
     for (step, first_block) in columns.chunks(BLOCKS_PER_STEP).zip((0..).step_by(BLOCKS_PER_STEP)) {
         for (&count, block) in step.iter().zip(first_block..) {

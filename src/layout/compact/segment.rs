@@ -48,6 +48,7 @@ impl<'a> Segment<'a> {
         &self.base.container
     }
 
+    /// The geometry and the streams, which open on first use.
     pub(super) fn directory(self) -> Result<&'a BlockStreams> {
         self.sections.directory.get(|| {
             let (container, stated) = (self.container(), self.container().section(Kind::Geometry, 0)?);

@@ -1,8 +1,23 @@
-//! Examines a text by its rules, so that a line or a run of lines is tested once in the whole index.
+//! Examines a text by its rules, so that a line or a run of lines that is a symbol is tested once in its segment.
 //!
 //! With the line feed smallest, a line feed and the line after it are one node. So a symbol with two
 //! line feeds or more is whole lines, and one with a single line feed starts a line that the symbols
 //! without any then continue. Only the symbols at the very start of a text can begin otherwise.
+//!
+//! Each symbol gets a *verdict* when it is first met. This is a search for `foo`:
+//!
+//! ```text
+//!   symbol   body   string              verdict
+//!   A               \nbar one           barren
+//!   B               \nbar two           barren
+//!   P        A B    \nbar one\nbar two  barren
+//!   C               \nfoo bar           selected
+//! ```
+//!
+//! The first use of P spells and tests both lines. Any later one, in any text, only adds the length of P and its two
+//! line feeds. A later use of C is spelled for the output, and not tested again.
+//!
+//! The verdicts take a byte a symbol. The time goes to the symbols that are new, and to the paths to selected lines.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -114,6 +129,7 @@ struct Walk<'a, S> {
     open: Open,
     /// Where the open line starts, after its line feed.
     start: u32,
+    /// How many lines have been selected so far.
     selected: u32,
 }
 

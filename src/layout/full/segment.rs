@@ -17,7 +17,7 @@ pub(crate) fn parse_text(parser: &Parser, bytes: &[u8], len: usize) -> Result<Te
     Ok(TextRoots { root: parser.root(bytes)?, overlap, weight: 0 })
 }
 
-/// Builds the sections of a segment that holds `texts`, and returns each one's number in it.
+/// Builds the sections of a segment that holds `texts`, which is to *seal* it, and returns each one's number in it.
 /// Equal texts get one number. The bytes depend on the texts alone, not on their order or ids.
 pub(crate) fn seal(nodes: Vec<Node>, texts: &[TextRoots], tuning: Tuning, sink: &mut Sink) -> Result<Vec<u32>> {
     let mut roots: Vec<u32> = texts.iter().flat_map(|text| [text.root, text.overlap.unwrap_or(text.root)]).collect();

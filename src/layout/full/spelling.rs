@@ -1,4 +1,18 @@
 //! Spells out the symbols that lines are made of, and keeps the strings for all threads to copy.
+//!
+//! Each symbol has one `u32`, which is zero or points into a shared row of words of 8 bytes:
+//!
+//! ```text
+//!   kept     symbol A: word 256, starts with a line feed, 10 bytes
+//!                           │
+//!                           ▼
+//!   words               … │ \nreturn␣ │ x; │ …
+//! ```
+//!
+//! The first thread to spell A walks its body, fills the two words, and then sets the pointer. From then on, A costs a
+//! copy of those words, alone or inside a longer symbol. Threads claim words 256 at a time, so none takes a lock.
+//!
+//! Strings of 8 to 511 bytes are kept. The pointers take 4 bytes a symbol, and the words 24 a symbol, up to 32 MiB.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};

@@ -1,9 +1,22 @@
 //! Remembers where in the kernel some stretches of bytes were seen, in memory of a fixed size.
 //!
-//! An *anchor* is a place where the hash of the bytes before it starts with some zero bits, so equal
-//! text has equal anchors wherever it stands. The *near* table has every anchor of the recent blocks.
+//! An *anchor* is a place where the hash of the 64 bytes before it starts with five zero bits, so equal
+//! text has equal anchors wherever it stands. The *near* table has the anchors of the recent blocks.
 //! The *far* table has a sample of those of all blocks, thinned until it fits, so no distance between
 //! two copies is too great if they are long enough.
+//!
+//! ```text
+//!   block 7    ──────┬─────────┬──────────────┬────
+//!   offset           70        95             140
+//!   hash             000001…   00000000…      0000001…
+//!   tables           near      near and far   near
+//! ```
+//!
+//! A later text with the same 64 bytes as before offset 95 has the same hash there, and gets block 7 and offset 95 from
+//! either table. A newer anchor may have taken the entry, and a tag may collide, so the caller compares the bytes.
+//!
+//! An entry takes 8 bytes, and a lookup reads one. The near table has at most 8 MiB. The far one takes one place in
+//! 256, which is 1/32 of the texts' size, or fewer if the budget is less.
 
 use super::KernelSizes;
 use crate::layout::rolling::roll;
@@ -59,6 +72,7 @@ impl Table {
 pub(super) struct Anchors {
     near: Table,
     far: Table,
+    /// How far the hash moves for each byte, so that it covers 64 bytes divided by this.
     shift: u32,
     /// A hash below the first is an anchor, and one below the second a far one.
     limits: (u64, u64),

@@ -1,8 +1,21 @@
 //! Cuts each text into extents: copies of what the kernel has, and new bytes, which join it.
 //!
-//! At each anchor of a text, the tables name a place with the same hash. The bytes on both sides are
-//! compared, so a copy is as long as it can be and never rests on a hash. It is then trimmed to whole
-//! lines. The outcome depends on the texts and their order alone, not on threads.
+//! At each anchor of a text, the tables may name a place with the same hash. The bytes on both sides are compared, so a
+//! match is as long as it can be and never rests on a hash. It is then trimmed to whole lines.
+//!
+//! ```text
+//!   block 7    … x = 1;\n   300 bytes of lines\n   y = 1;\n …
+//!   text       … x = 2;\n   300 bytes of lines\n   y = 2;\n …
+//!   match             ◄────────── anchor ─────────────►
+//!   extents    new bytes  │ a copy in block 7    │ new bytes
+//! ```
+//!
+//! The match runs from `;` to `y = `. Its whole lines have 192 bytes or more, so they become a copy, and the search
+//! goes on after the match. The two lines that changed are appended to the open block.
+//!
+//! A copied byte is mostly just compared. A new one is hashed twice: to look up anchors, and to enter them. Memory goes
+//! to the anchors, 16 MiB of recent blocks and the uses. The outcome depends on the texts, their order and the room for
+//! anchors, not on threads.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -38,7 +51,7 @@ pub(crate) struct RepeatFinder {
 }
 
 impl RepeatFinder {
-    /// A matcher for texts of about `total` bytes. Beside some 40 MB, it takes up to twice `spare_bytes`.
+    /// A finder for texts of about `total` bytes. Beside some 40 MB, it takes up to twice `spare_bytes`.
     pub fn new(sizes: KernelSizes, total: u64, spool: Arc<Spool>, threads: usize, spare_bytes: usize) -> RepeatFinder {
         RepeatFinder {
             sizes,

@@ -1,4 +1,18 @@
 //! Expands whole symbols at the speed of copying, by keeping what it expanded before.
+//!
+//! All that it has expanded lies in one buffer, and each symbol of more than seven bytes has the *place* of its first
+//! copy there. With R = `x A y A`, where A is `abcdefgh`:
+//!
+//! ```text
+//!   bytes     x a b c d e f g h y a b c d e f g h
+//!   places    R A                 └─── copied ──┘
+//! ```
+//!
+//! Expanding R reads the body of A once, and copies the second A from the first. To expand A after that is to borrow
+//! eight bytes of the buffer. The next version of a text is mostly such copies.
+//!
+//! It takes its capacity, or one string if that is longer, and 4 bytes for each symbol of a grammar that it has met. It
+//! reads each body at most once, until a string does not fit and it starts again.
 
 use std::ops::Range;
 

@@ -1,7 +1,20 @@
-//! The rule dictionary: gives equal nodes one id, without locks, in about 14 bytes a node.
+//! The rule dictionary: gives equal nodes one id, without locks.
 //!
-//! A node's id is above its children's. Which id it gets depends on how threads interleave, so
-//! nothing in a file may depend on ids.
+//! It is an array of nodes by id, and a hash table that leads from a node to its id. Parsing `banana` leaves:
+//!
+//! ```text
+//!   id       257      258      259          260
+//!   nodes    (n, a)   (b, a)   (258, 257)   (259, 257)
+//!
+//!   table    │ 0 │ tag, 259 │ tag, 257 │ 0 │ … │      a tag is some more bits of the node's hash
+//! ```
+//!
+//! For the second `na`, `intern` hashes `(n, a)`, meets an entry with its tag, compares node 257 and returns that id.
+//! Had it met a zero, it would have taken the next id and claimed the entry by compare-and-swap.
+//!
+//! Room for a node takes 14 bytes: 8, and one and a half entries of 4. A lookup takes O(1) expected time. Only `grow`
+//! needs the dictionary to itself. A node's id is above its children's. Which id it gets depends on how threads
+//! interleave, so nothing in a file may depend on ids.
 
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 use std::sync::atomic::{AtomicU32, AtomicU64};
@@ -19,7 +32,9 @@ pub(crate) const FIRST_RULE: u32 = 257;
 pub(crate) struct Node(u64);
 
 pub(crate) enum Children {
+    /// The ids of the left child and the right one.
     Pair(u32, u32),
+    /// The id of a node, and its number of copies.
     Repeat(u32, u32),
 }
 
@@ -100,6 +115,7 @@ impl Dictionary {
         true
     }
 
+    /// The entry at which the search for a node starts, and its tag.
     #[inline(always)]
     fn home(&self, node: Node) -> (usize, u32) {
         let product = u128::from(node.0 ^ 0x2545_f491_4f6c_dd1d) * 0x9e37_79b9_7f4a_7c15;

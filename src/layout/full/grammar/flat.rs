@@ -1,7 +1,24 @@
-//! The grammar with its once-used nodes written out in place (rule R-1), in plain arrays.
+//! The grammar with its once-used nodes written out in place (the paper's rule R-1), in plain arrays.
 //!
-//! Symbols are numbered by length and then by body. That order depends on the texts alone, and
-//! puts a symbol after everything in its body.
+//! A node becomes a *symbol* if it is a root, is used twice, or is repeated. Its *body* is the leaves of its tree, one
+//! in each *slot*. A slot's *depth* is that of the node which splits just before it, so the tree is not lost. For
+//! `banana`:
+//!
+//! ```text
+//!         T          X            symbol   X       T
+//!        / \        / \           slot     0  1    2  3  4  5    6
+//!       .   X      n   a          holds    n  a    b  a  X  X
+//!      / \                        depth    0  1    0  3  2  1    0
+//!     .   X                       end      1  2    1  2  4  6    0
+//!    / \
+//!   b   a
+//! ```
+//!
+//! A node's children reach to the nearest split that is no deeper. The one before slot 4 has depth 2, so its left child
+//! is `b a` and its right child one X.
+//!
+//! Symbols are numbered by length and then by body. That order depends on the texts alone, and puts a symbol after
+//! everything in its body. A slot takes 12 bytes and a symbol 8. Building takes a few passes and a sort of the symbols.
 
 use std::ops::Range;
 
@@ -159,6 +176,7 @@ fn kept_nodes(nodes: &[Node], roots: &[u32]) -> (Vec<(u32, u32)>, usize) {
 }
 
 /// Appends the leaves of the tree under `id`, down to the nodes that have a place of their own.
+/// `stack` is room for the right children that wait, each with the depth of its parent.
 fn write_body(id: u32, nodes: &[Node], places: &[u32], lens: &[u32], stack: &mut Vec<(u32, u32)>, out: &mut Vec<Slot>) {
     // The depth of the split before the next leaf, and the depth of the parent of `node`.
     let (mut node, mut split, mut parent, mut end) = (id, 0, 0, 0);

@@ -1,7 +1,19 @@
-//! Jump pointers down heavy paths, which keep a descent logarithmic in a tall grammar.
+//! Jump pointers down heavy paths, which keep a descent short in a tall grammar.
 //!
-//! The heavy child of a symbol holds more than half of its string, so a descent leaves a heavy
-//! path at most lg n times. Every 16th symbol of a long path gets a skew-binary jump pointer.
+//! The *heavy child* of a symbol holds more than half of its string, so a descent leaves a path of those at most lg n
+//! times. A symbol's *height* is how far its path goes on. From 32 on, every 16th height has a jump. It goes 16 down,
+//! and if two equally long jumps follow from there, it takes those in too. These are known as skew-binary pointers.
+//!
+//! ```text
+//!   height      32   48   64   80   96   112   128
+//!   jumps to    16   32   16   64   80   64    16
+//! ```
+//!
+//! A descent takes a jump if the target holds the byte that it seeks, and otherwise one plain step. So from height 112
+//! to 10 it jumps to 64 and to 16, and takes six steps, in place of 102.
+//!
+//! A jump is four packed values, and a grammar with no path of height 32 has none. A path of height h takes O(lg h)
+//! steps, each of which looks for its jump by bisection.
 
 /// A descent looks for jumps only after this many steps, which ordinary text never takes.
 pub(super) const PATIENCE: u32 = 32;

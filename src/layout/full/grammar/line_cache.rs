@@ -1,6 +1,19 @@
 //! Remembers the node of each line, so that a repeated line is parsed once. Shared without locks.
 //!
-//! A hit is compared byte for byte, so a hash collision costs time and never an answer.
+//! A *line* here starts with its line feed. The cache is a hash table over a row of records, all in words of 8 bytes:
+//!
+//! ```text
+//!   table      │ 0 │ top of the hash, position │ 0 │ … │
+//!                                        │
+//!                                        ▼
+//!   records                        … │ length 10, node 300 │ \nreturn␣ │ x; │ …
+//! ```
+//!
+//! To look up `\nreturn x;`, try up to eight entries from its hash on. One has the same top bits, and its record has
+//! the same bytes, so the node is 300. A hit is compared byte for byte, so a collision costs time and never an answer.
+//!
+//! A line takes its length in whole words and one more, and the table a fifth of all the room. A lookup hashes the line
+//! and compares it. A full cache takes no more lines, and its owner replaces it.
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU64, AtomicUsize};

@@ -2,7 +2,8 @@
 //!
 //! Text is parsed into binary *nodes* in a [`Dictionary`]. [`Flat`] keeps a *symbol* only for the
 //! nodes that are used more than once (the paper's rule R-1); the body of a symbol is a row of
-//! *slots*. [`Grammar`] is the same rows, packed and read in place.
+//! *slots*, and that symbol is their *owner*. [`Grammar`] is the same rows, packed and read in place.
+//! `flat.rs` has the picture.
 
 mod arena;
 mod dictionary;

@@ -1,7 +1,19 @@
-//! Counts the line feeds before any offset of a symbol in O(lg n), without reading the text.
+//! Counts the line feeds before any offset of a symbol, without reading the text.
 //!
-//! Stored are the line feeds in each symbol, and for every 16th slot those before it in its body.
-//! The jumps carry a count too, so they are built here.
+//! Stored are the line feeds in each symbol, and for every 16th slot a *mark*: those before it in its body. For a body
+//! that starts at slot 30:
+//!
+//! ```text
+//!   slot                        30   31   32   33   34
+//!   line feeds in its symbol    1    0    2    1    3
+//!   mark                                  1
+//! ```
+//!
+//! An offset in slot 34 has 1 + 2 + 1 line feeds before that slot: the mark, and slots 32 and 33. The count then goes
+//! on in the symbol of slot 34.
+//!
+//! It takes one packed value a symbol, and one for 16 slots. A count is one descent, with at most 15 slots added up at
+//! each step. The jumps carry a count too, so they are built here.
 
 use super::jumps::{self, Jump, PATIENCE};
 use super::{Flat, Grammar, TERMINALS};

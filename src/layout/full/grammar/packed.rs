@@ -1,4 +1,20 @@
 //! The sections that hold a segment's symbols and slots, and checked access to them.
+//!
+//! They are the arrays of a [`Flat`], each packed. In `banana`, X is symbol 256 and the root T is 257:
+//!
+//! ```text
+//!   by symbol      X    T                by slot    0  1   2  3  4  5   6
+//!   rule_starts    0    2    6           symbols    n  a   b  a  X  X   0
+//!   lengths        2    6                ends       1  2   1  2  4  6   0
+//! ```
+//!
+//! To find byte 3 of T, take its slots `2..6` and bisect their ends. Slot 4 covers `2..4`, so it is byte 1 of X. A
+//! symbol of up to seven bytes, as both of these are, is *short*. It also has its string in one word, and a descent
+//! stops there.
+//!
+//! With S symbols, a slot takes about lg S bits, and its end and its depth as many as their neighbours need. A symbol
+//! takes two packed values, and 8 more bytes if it is short. Each read is O(1), and a step down is logarithmic in the
+//! body.
 
 use std::ops::Range;
 
@@ -164,7 +180,7 @@ impl Grammar {
         Ok((word, word.ilog2() / 8))
     }
 
-    /// The jump from `symbol`, if it has one that passes over the byte at `offset` to no loss.
+    /// The jump from `symbol`, if it has one whose target holds the byte at `offset`.
     #[cold]
     pub(super) fn jump(&self, symbol: u32, offset: u32) -> Result<Option<Jump>> {
         let count = self.jumps.len() / 4;

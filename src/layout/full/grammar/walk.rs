@@ -1,4 +1,4 @@
-//! Reads a symbol's string from any offset, in either direction, in O(lg n) and then O(1) a byte.
+//! Reads a symbol's string from any offset, in either direction, with one descent and then O(1) a byte.
 
 use super::Grammar;
 use super::jumps::PATIENCE;

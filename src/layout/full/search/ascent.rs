@@ -1,4 +1,17 @@
 //! Follows [`Links`] up to the texts.
+//!
+//! It is a stack of offsets, each with a list that is still to be read. A *wave* takes some from the top, and adds each
+//! one's offset to every link of its list. For a hit at offset 1 of X, with the lists that `links.rs` draws:
+//!
+//! ```text
+//!             pending            found
+//!   start     (list of X, 1)
+//!   wave 1    (list of A, 4)     (text 0, 91)
+//!   wave 2                       (text 0, 14) (text 1, 504)
+//! ```
+//!
+//! A wave reads at most 32 lists and 128 links, and prefetches the lists that those lead to. A link costs one load, and
+//! a pending offset 8 bytes. A repeat waits as one run, of which 32 copies are spelled out at a time.
 
 use super::links::{Link, Links, Run};
 use super::parents::Places;

@@ -1,10 +1,25 @@
-//! Reads and compares the strings of the points' children, for sorting them.
+//! Reads and compares the strings of the points' children, for sorting them. Only a build uses it.
+//!
+//! A child is a row of slots in a [`Flat`], and is not spelled out. Each symbol has a *head*: its first 16 bytes in the
+//! direction of reading. These are the left children in `banana`, with X = `n a` and T = `b a X X`:
+//!
+//! ```text
+//!   point at slot     1     3     4       5
+//!   its left child    n     b     b a     b a X
+//!   read backwards    n     b     ab      anab
+//! ```
+//!
+//! To compare the last two, `diverge` takes `a` and X. Their heads agree as far as the shorter goes, so it opens the
+//! longer. Then `a` meets `a` and is passed over, and `b` meets `n`. They share one byte, and `ab` is the smaller.
+//!
+//! It takes 24 bytes a symbol. Equal symbols are passed over in one step however long they are, and most others differ
+//! within their heads.
 
 use crate::layout::full::grammar::{Flat, TERMINALS};
 
 const HEAD_BYTES: u32 = 16;
 
-/// A symbol's first 16 bytes in the direction of reading, the first of them highest.
+/// A symbol's head: its first 16 bytes in the direction of reading, the first of them highest.
 #[derive(Clone, Copy)]
 struct SortKey {
     bytes: [u64; 2],
@@ -105,7 +120,7 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
         self.heads[self.flat.slots[slot].symbol() as usize].len
     }
 
-    /// The frame that reads a child which is no symbol.
+    /// The open slot at which a child starts, unless the child is a symbol.
     #[inline(always)]
     fn frame(&self, child: u32) -> Option<OpenSlot> {
         let slot = child.checked_sub(self.flat.symbols())? as usize;
@@ -163,7 +178,7 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
         if shared < most { (shared, bytes) } else { (most, [None; 2]) }
     }
 
-    /// The next symbol of `stack`, with all its copies. Their frame stays on top.
+    /// The next symbol of `stack`, with all its copies. Their slot stays on top.
     #[inline(always)]
     fn take(&self, stack: &mut Vec<OpenSlot>) -> Option<(u32, u32)> {
         let slots = &self.flat.slots;

@@ -1,8 +1,18 @@
 //! Secondary occurrences: carries each primary one up through every use of its symbol to the roots.
 //!
-//! Every symbol but a root has two uses or more, so an occurrence costs O(1) steps on average.
-//! The uses of a short symbol are decoded from the lists, many at a time so that their cache misses
-//! overlap. Once it has reached a symbol with links, an [`Ascent`] takes it the rest of the way.
+//! In `banana`, with X = `n a` and T = `b a X X`, the pattern `na` has one primary occurrence:
+//!
+//! ```text
+//!   at 0 in X ──┬─ X is at 2 in T ──► at 2 in T ──► text 0, offset 2
+//!               └─ X is at 4 in T ──► at 4 in T ──► text 0, offset 4
+//! ```
+//!
+//! The uses of a symbol below 24 bytes come from [`Parents`]. A *wave* of up to 256 places moves up together, so that
+//! their cache misses overlap. Once a place has reached a symbol with links, an [`Ascent`] takes it the rest of the
+//! way.
+//!
+//! Every symbol but a root has two uses or more, so an occurrence costs O(1) steps on average. The climb is lazy and
+//! depth first. It holds 24 bytes for each primary occurrence and 16 for each place that waits, and never all the hits.
 
 use super::ascent::Ascent;
 use super::parents::{Parents, Places};

@@ -1,9 +1,21 @@
-//! Where each distinct string of a sorted list *forks* from the one before: the length of their
-//! common prefix, and the string's next byte.
+//! Where each distinct string of a sorted list *forks* from the one before: the length of their common prefix, called
+//! its *depth*, and the string's next byte. That is the list's Patricia trie without its pointers.
 //!
-//! That is the list's Patricia trie without its pointers, in about 17 bits a string and one more a
-//! point. It leads to a pattern's range with about one look at the text, where a binary search
-//! would take a dozen. A tree of minima finds the ends of any range in O(lg n).
+//! ```text
+//!   fork     0    1    2    3    4     5
+//!   string   ab   abc  abd  b    bad          not stored
+//!   depth    0    2    2    0    1     0      fork 5 closes the list
+//!   byte     a    c    d    b    a
+//!   rank     0    1    3    4    5     6      of its first point: two points have abc
+//! ```
+//!
+//! To find `abc`, `guess` starts at fork 0 and holds each fork's byte against the pattern's byte at that depth. Only
+//! fork 1 fits. Once the text has confirmed it, `around` goes both ways to a depth below 3. That gives the forks
+//! `1..2`, which are the ranks `1..3`. For `ab` it would give the forks `0..3`.
+//!
+//! It takes about 17 bits a string, and one a point to mark the ranks. It leads to a pattern's range with about one
+//! look at the text, where a binary search would take a dozen. A tree of the least depths finds the ends of any range
+//! in O(lg n). Only the first 255 bytes of a string count here.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -21,6 +33,7 @@ const MAX_LEVELS: usize = 6;
 pub(super) struct Fork {
     /// The rank of the first point that has the string.
     pub rank: u32,
+    /// The bytes that it shares with the string before. This is not the depth of a slot.
     pub depth: u8,
     pub byte: u8,
 }

@@ -6,8 +6,9 @@
 //! ```
 //!
 //! A hit at offset 1 of X is thus at 14 and 91 in text 0, and at 504 in text 1. That took four loads.
-//! A link that would lead to a list of one link is that link, and no list is empty, so k hits never
-//! take more than 2k loads. The lists of points would take a dozen for each step.
+//! A link that would lead to a list of one link is that link, and none leads to an empty list, so k hits
+//! never take more than 2k loads. The lists of points would take a dozen for each step. A link takes one
+//! bit, a target and an offset, each as wide as the segment's largest.
 
 use std::ops::Range;
 

@@ -1,8 +1,20 @@
 //! Finds the range of a sorted list whose strings start with part of a pattern.
 //!
-//! The trie and the forks lead to one string, which is compared with the part. If they differ, the
-//! forks either prove that no string matches or lead to one that matches further. The answer rests
-//! on those comparisons alone, whatever the trie said.
+//! ```text
+//!   part ──► trie ──► up to 65 forks ──► guess ──► compare ──┬─ it starts with the part ──► around ──► ranks
+//!                                          ▲                 └─ it differs ──► sibling ──► none
+//!                                          └──────────────────────────────────────┘
+//! ```
+//!
+//! The trie and the forks lead to one string, which is compared with the part. If they differ, the forks either prove
+//! that no string matches or lead to one that may match further. The answer rests on those comparisons alone, whatever
+//! the trie said.
+//!
+//! Take the strings `ab`, `abc`, `abd`, `b` and `bad`, and the part `abe`. No fork fits, so the guess is the first,
+//! `ab`. It matches two bytes. Its siblings at depth 2 go on with `c` and `d` but none with `e`, so the range is empty.
+//!
+//! No string is stored. The right list is a slot number for each point, and the left list is the grid. A search takes
+//! about one comparison of at most 255 bytes. For a longer part, `narrow` bisects the range with O(lg n) more.
 
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -48,7 +60,7 @@ impl List {
     }
 }
 
-/// A fork that may start with a part, its first rank, and the point there.
+/// A fork that may start with a part, its first rank, and the point there. A pair is the left guess and the right.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Guess {
     fork: u32,

@@ -73,7 +73,8 @@ impl Segment<'_> {
 }
 
 impl NearSearch<'_> {
-    /// The places around the primary occurrences of each seed. None if they are more than `allowance`, which they use up.
+    /// The places around the primary occurrences of each seed. None if they are more than `allowance`,
+    /// which they use up.
     fn seeds(&self, probe: &Probe, allowance: &mut usize) -> Result<Option<Vec<Vec<Rising>>>> {
         let searcher = self.searcher;
         crate::stop::check()?;

@@ -1,4 +1,20 @@
-//! Where symbols are used: decoded many at a time, and remembered for the rest of a query.
+//! Where the symbols without links are used: decoded many at a time, and remembered for the rest of a query.
+//!
+//! The points that have one symbol as their child lie side by side in a list. So the section `uses` needs only a range
+//! of each list for a symbol, and the rest follows. In `banana`, with X = `n a` and T = `b a X X`:
+//!
+//! ```text
+//!   symbol   uses               grid   points       ends of the slots before   owners   places
+//!   X        right ranks 2, 3          slots 4, 5   2, 4                       T, T     at 2 and 4 in T
+//!   n        left rank 3        0      slot 1       1                          X        at 0 in X
+//! ```
+//!
+//! A right child starts where the slot before its point ends, and a left child ends there. `ask` reads the ranges,
+//! `decode` takes each further step for all the symbols together, and `get` gives the places.
+//!
+//! The file has two packed values a symbol. A use costs three reads of arrays, and an access to the grid if it is a
+//! left child. It then takes 16 bytes of memory, until more than 65,536 symbols and uses are known and all are
+//! forgotten.
 
 use std::ops::Range;
 
@@ -27,11 +43,13 @@ struct Known {
     ranks: [Range<u32>; 2],
     /// Its part of `Parents::places`.
     places: Range<u32>,
+    /// The texts whose root it is.
     texts: Range<u32>,
 }
 
 #[derive(Default)]
 pub(super) struct Parents {
+    /// The place in `known` of each symbol.
     numbers: FxHashMap<u32, u32>,
     known: Vec<Known>,
     places: Vec<Places>,
@@ -45,6 +63,7 @@ pub(super) struct Parents {
 }
 
 impl Searcher {
+    /// A primary occurrence, as places in the symbol that owns its point.
     #[inline(always)]
     pub(super) fn places(&self, primary: Primary) -> Result<Places> {
         let offset = (i64::from(self.grammar.end(primary.slot.wrapping_sub(1))?) + primary.shift) as u32;

@@ -1,9 +1,20 @@
 //! Occurrences at the splits that a folded chain no longer spells out.
 //!
-//! A folded point stands for one split before each copy of its word Y. On its *near* side lies a
-//! single Y. On its *far* side lie j more copies and then the plain levels, which start with K
-//! copies. A far part shorter than those K copies matches for every j or for none. A longer one is
-//! itself periodic, and where its period breaks decides j.
+//! A chain of copies of a word Y keeps K = 16 plain levels, and folds the rest into one repeat. The point beside that
+//! repeat is *folded*, and stands for one split at each copy. On such a split's *near* side lies a single Y. On its
+//! *far* side lie j more copies, and then the plain levels, which start with K copies. This is `b` and twenty `a`:
+//!
+//! ```text
+//!   b a a a a a a a a a a a a a a a a │ a │ a │ a │ a
+//!   └───────── plain levels ────────┘ 0   1   2   3      j, at each split. The far side is the left
+//! ```
+//!
+//! A far part shorter than K copies matches for every j or for none: `aa` occurs at all four splits. A longer one is
+//! itself periodic, and where its period breaks decides j. In `b` and nineteen `a`, the far part of the last split
+//! has 18 copies, so j = 2.
+//!
+//! The file has only a flag on the point. The first case costs O(1) a point. The second costs another search of the
+//! lists for each of the far part's O(lg m) periods, and up to two comparisons for each folded point that this finds.
 
 use memchr::memmem;
 
@@ -16,6 +27,7 @@ use crate::layout::full::grammar::Matcher;
 use crate::lyndon::common_prefix;
 
 impl Searcher {
+    /// The length of the word that a folded point repeats, and its number of copies.
     fn repeat_of(&self, point: Point) -> Result<(u32, u32)> {
         self.repeat(if point.fold == Fold::Left { point.slot.wrapping_sub(1) } else { point.slot })
     }

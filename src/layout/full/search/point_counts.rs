@@ -1,8 +1,18 @@
 //! How many occurrences a match at each point stands for, in the order of the right list.
 //!
-//! The grid reports right ranks, so `count` adds these up without finding the points, their symbols
-//! and those symbols' counts: three cache misses for each. Only small counts are here, in as few bits
-//! as serve fifteen points in sixteen.
+//! That is how often the symbol that owns the point is in the texts. In `banana`, with X = `n a` and T = `b a X X`:
+//!
+//! ```text
+//!   right rank   0  1  2  3
+//!   owner        X  T  T  T      not stored
+//!   count        2  1  1  1      two bits each, and 3 would mean "ask the owner"
+//! ```
+//!
+//! `na` matches at rank 0, so it occurs twice. `ana` matches at ranks 2 and 3, which add up to 2 as well.
+//!
+//! The grid reports right ranks, so `count` takes one read for each. Finding the point, its owner and that symbol's
+//! count would be three cache misses. Only small counts are here, in as few bits as serve fifteen points in sixteen,
+//! and at most eight. The other points go the long way.
 
 use crate::container::Region;
 use crate::error::Result;

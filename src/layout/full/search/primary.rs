@@ -1,4 +1,21 @@
 //! Primary occurrences: for each split of the pattern, the points whose children match its parts.
+//!
+//! Each part gives a range of one list, and the two ranges are a rectangle of the grid. This is the grid of `banana`,
+//! with each point as its slot:
+//!
+//! ```text
+//!                       right list   a   a   na  na
+//!   left list, reversed      ab      .   .   4   .
+//!                            anab    .   .   .   5
+//!                            b       .   3   .   .
+//!                            n       1   .   .   .
+//! ```
+//!
+//! `ana` splits into `a` and `na`, which select the first two rows and the last two columns. Slots 4 and 5 start at
+//! offsets 2 and 4 of the root, so the occurrences start at 1 and 3.
+//!
+//! A split costs a search of each list and a report from the grid. The longer part goes first. If it leaves three
+//! points or fewer, as here, those are compared with the other part, and the other list is not searched.
 
 use std::ops::Range;
 

@@ -40,14 +40,20 @@ pub(super) fn unzigzag(value: u64) -> i64 {
 pub(crate) struct Searcher {
     pub(super) grammar: Arc<Grammar>,
     pub(super) depths: Packed,
+    /// A one for the first slot of each body, so that a rank gives the symbol of a slot.
     pub(super) owners: RankedBits,
+    /// How often each symbol is in the texts.
     pub(super) counts: Packed,
+    /// For each symbol without links, its range of the left list and of the right one.
     pub(super) uses: Packed,
+    /// The right list: the slot and the fold of each point.
     pub(super) points: Packed,
     slot_bits: u32,
+    /// For each left rank, the right rank of the same point.
     pub(super) grid: Wavelet,
     pub(super) right: List,
     pub(super) left: List,
+    /// A one for each symbol that is a root, and the first text of each of those.
     root_marks: RankedBits,
     root_starts: Packed,
     /// The length of all texts and overlaps, which bounds the occurrences of any pattern.

@@ -1,8 +1,20 @@
-//! A z-fast trie (Belazzougui et al.) over every 32nd string of a sorted list.
+//! A z-fast trie (Belazzougui et al.) over the *samples* of a sorted list: every 32nd of its distinct strings.
 //!
-//! It finds the deepest branching node above a pattern in O(lg m) hash probes, and from that
-//! node's edges the samples beside the pattern. The answer is a hint that the caller checks, so a
-//! collision of fingerprints costs time and never an answer.
+//! Its branching nodes are in a hash table. The key of a node is the fingerprint of its *handle*: the prefix of its
+//! string that is longer than its parent's, and whose length has the most trailing zero bits.
+//!
+//! ```text
+//!   root ─┬─ a ─► "a" ─┬─ n                     sample 0   ant          node    handle
+//!         │            └─ p ─► "apr" ─┬─ i      sample 1   apricot      "a"     a
+//!         │                           └─ o      sample 2   apron        "apr"   ap
+//!         └─ b                                  sample 3   bee
+//! ```
+//!
+//! A search bisects the lengths of a pattern's proper prefixes. For `april` it tries `apri`, which is no handle, and
+//! then `ap`, which gives the node `apr`. The edge `i` names sample 1, so the forks on both sides of that are searched.
+//!
+//! A node takes 16 bytes and an edge 4, so a sample takes at most about 24. A search makes O(lg m) lookups, and no more
+//! than eight. The answer is a hint that the caller checks, so a collision costs time and never an answer.
 
 use std::ops::Range;
 
@@ -94,7 +106,7 @@ pub(super) struct Trie {
     pub base: u64,
     cells: usize,
     root: Branch,
-    /// The samples are the strings whose rank has this many low zero bits.
+    /// The samples are the strings of the forks whose number has this many low zero bits.
     pub sample_bits: u32,
 }
 
