@@ -276,6 +276,12 @@ impl Error {
         }
     }
 
+    /// Fails if `output` is a URL.
+    pub(crate) fn refuse_url(output: &Path) -> Result<()> {
+        let refusal = || Error::invalid(format!("{}: a URL can only be read; write to a file", shown(output)));
+        if crate::location::is_url(output) { Err(refusal()) } else { Ok(()) }
+    }
+
     #[cfg(not(feature = "remote"))]
     pub(crate) fn no_urls(url: &Path) -> Error {
         Error::io(url, io::Error::other("this build of Lyndex reads no URLs; turn on its Cargo feature `remote`"))

@@ -6,14 +6,17 @@ use std::path::Path;
 /// Whether `path` is read from a web server: it starts with `http://` or `https://`, and there is no
 /// directory here that is named like its start.
 pub fn is_url(path: &Path) -> bool {
+    has_scheme(path) && !path.components().take(2).collect::<std::path::PathBuf>().exists()
+}
+
+fn has_scheme(path: &Path) -> bool {
     let text = path.as_os_str().as_encoded_bytes();
     let starts_with =
         |start: &&str| text.get(..start.len()).is_some_and(|it| it.eq_ignore_ascii_case(start.as_bytes()));
-    let is_on_disk = || path.components().take(2).collect::<std::path::PathBuf>().exists();
-    ["http://", "https://"].iter().any(starts_with) && !is_on_disk()
+    ["http://", "https://"].iter().any(starts_with)
 }
 
-/// `path` as messages give it. A [URL](is_url) loses its user, password, query and fragment.
+/// `path` as messages give it. What starts like a URL loses its user, password, query and fragment.
 ///
 /// ```
 /// use std::path::Path;
@@ -23,7 +26,7 @@ pub fn is_url(path: &Path) -> bool {
 /// ```
 pub fn without_secrets(path: &Path) -> Cow<'_, Path> {
     let text = path.to_string_lossy();
-    let Some((scheme, rest)) = text.split_once("://").filter(|_| is_url(path)) else { return path.into() };
+    let Some((scheme, rest)) = text.split_once("://").filter(|_| has_scheme(path)) else { return path.into() };
     let authority = &rest[..rest.find(['/', '?', '#']).unwrap_or(rest.len())];
     let host = authority.rsplit('@').next().unwrap_or_default();
     // What cannot be a port is the start of a password that holds one of those three characters.

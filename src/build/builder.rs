@@ -73,10 +73,9 @@ pub struct Builder {
 
 impl Builder {
     pub(crate) fn reopen(path: &Path, mut options: BuildOptions, is_syncing: bool) -> Result<Builder> {
+        Error::refuse_url(path)?;
         // Opening first gives the reader's reason for a file that is no index.
-        if !crate::location::is_url(path) {
-            Index::open(path)?;
-        }
+        Index::open(path)?;
         let destination = Destination::lock(path, INDEX_MAGIC)?;
         let index = Index::open(path)?;
         options.scale.shape = index.shape().clone();

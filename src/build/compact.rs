@@ -62,18 +62,18 @@ impl Assembler<'_> {
         &mut self,
         plan: &Plan,
         order: &[u32],
-        mut matcher: RepeatFinder,
+        mut finder: RepeatFinder,
         source: &mut TextSource,
         numbers: &mut [u32],
         mut report: impl FnMut(u64),
     ) -> Result<()> {
         for &number in order {
             let text = plan.texts[number as usize].0;
-            matcher.push(self.writer(), source.read(number)?, text.len as usize)?;
+            finder.push(self.writer(), source.read(number)?, text.len as usize)?;
             numbers[number as usize] = self.add_compact_text(text);
             report(text.len.into());
         }
-        matcher.finish(self.writer())?;
+        finder.finish(self.writer())?;
         self.end_compact();
         Ok(())
     }

@@ -147,9 +147,9 @@ impl Writing<'_> {
         }
         if !order.is_empty() {
             let ((total, report), Budget { threads, .. }) = (self.reporter(&order), self.budget);
-            let matcher =
+            let finder =
                 RepeatFinder::new(scale.kernel, total, Arc::clone(&self.spool), threads, self.budget.cache_bytes());
-            out.write_compact(&self.plan, &order, matcher, &mut source, &mut numbers, report)?;
+            out.write_compact(&self.plan, &order, finder, &mut source, &mut numbers, report)?;
         }
         repeats.into_iter().for_each(|(text, first)| numbers[text as usize] = numbers[first as usize]);
         drop(source);

@@ -28,6 +28,7 @@ mod patterns;
 mod place;
 mod progress;
 mod rm;
+mod secrets;
 #[cfg(feature = "serve")]
 mod serve;
 mod stream;
@@ -87,7 +88,8 @@ static HEAP: heap::Heap = heap::Heap;
 fn main() -> ExitCode {
     heap::prepare();
     // The refused flags are added only here, so that completions do not offer them.
-    let mut matches = Program::command().mut_subcommand("grep", |verb| verb.args(grep::refused::flags())).get_matches();
+    let program = Program::command().mut_subcommand("grep", |verb| verb.args(grep::refused::flags()));
+    let mut matches = program.try_get_matches().unwrap_or_else(|error| secrets::exit_with(error));
     #[cfg(unix)]
     matches.subcommand().into_iter().for_each(|(_, verb)| watch::start(verb));
     let program = Program::from_arg_matches_mut(&mut matches).unwrap_or_else(|error| error.exit());

@@ -64,7 +64,7 @@ impl From<lyndex::Error> for Failure {
 
 /// Writes a line to standard error, where a failure has nowhere to be reported.
 pub fn say(message: impl Display) {
-    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+    let _ = io::stderr().write_all(crate::secrets::hide(format!("{message}\n")).as_bytes());
 }
 
 /// Writes a warning or an error, under the program's name.

@@ -35,12 +35,12 @@ impl Place {
 
     /// The place in `https://host/NAME.ldx/PATH?QUERY`, unless the server has an index or a pack at all of that.
     fn of_url(operand: &Path) -> Option<Place> {
-        let url = operand.to_str()?;
+        let url = operand.to_str()?.split('#').next()?;
         let (path, query) = url.split_at(url.find('?').unwrap_or(url.len()));
         let end = [".ldx/", ".ldxz/"].iter().filter_map(|end| Some(path.find(end)? + end.len() - 1)).min()?;
         let is_absent =
             |error: lyndex::Error| matches!(error.kind(), ErrorKind::Io { .. } | ErrorKind::NotAnIndex { .. });
-        let inside = resolved(path[end..].split('/').map(str::as_bytes)).0;
+        let inside = resolved(Vec::from_iter(percent_encoding::percent_decode_str(&path[end..])).split_str("/")).0;
         Index::open(operand)
             .is_err_and(is_absent)
             .then(|| Place { index: [&path[..end], query].concat().into(), inside })

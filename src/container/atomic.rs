@@ -43,9 +43,7 @@ pub(crate) struct Destination {
 impl Destination {
     /// Waits until no other writer holds `path`.
     pub fn lock(path: &Path, magic: [u8; 8]) -> Result<Destination> {
-        if crate::location::is_url(path) {
-            return Err(Error::invalid(format!("{}: a URL can only be read; write to a file", shown(path))));
-        }
+        Error::refuse_url(path)?;
         let real = fs::canonicalize(path).unwrap_or_else(|_| end_of_links(path));
         let mut destination =
             Destination { path: path.to_owned(), real, magic, current: None, sources: Vec::new(), indexes: Vec::new() };

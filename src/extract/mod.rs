@@ -33,6 +33,7 @@ const MOST_THREADS: usize = 16;
 impl Index {
     pub(crate) fn restore(&self, target: impl AsRef<Path>, options: &ExtractOptions) -> Result<Extracted> {
         let target = target.as_ref();
+        Error::refuse_url(target)?;
         let selection = Mutex::new(Selection::new(self, options)?);
         std::fs::create_dir_all(target).map_err(|error| Error::io(target, error).during("making the directory"))?;
         let root = Directory::open(target).map_err(|error| Error::io(target, error).during("opening the directory"))?;

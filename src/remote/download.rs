@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use reqwest::StatusCode;
 use reqwest::blocking::Response;
 
+use super::pace::Paced;
 use super::reply::{Setback, Validators, encoding};
 use super::server::{Server, with_tries};
 use crate::escape::escape_name;
@@ -58,7 +59,8 @@ fn no_room(error: io::Error) -> Setback {
 }
 
 fn decoded(reply: Response) -> Result<Box<dyn Read>, Setback> {
-    Ok(match encoding(&reply).as_deref() {
+    let (encoding, reply) = (encoding(&reply), Paced::new(reply));
+    Ok(match encoding.as_deref() {
         None => Box::new(reply),
         Some("gzip" | "x-gzip") => Box::new(flate2::read::MultiGzDecoder::new(reply)),
         Some("deflate") => Box::new(flate2::read::ZlibDecoder::new(reply)),

@@ -12,6 +12,7 @@
 //! whole file [downloaded](download) once.
 
 mod download;
+mod pace;
 mod reply;
 mod server;
 mod spans;
@@ -59,11 +60,11 @@ impl Remote {
                     copy.get_or_init(|| file);
                     (version, Vec::new())
                 }
-                Err(fault) => return Err(fault),
+                Err(setback) => return Err(setback),
             };
             Ok((server, version, first_bytes))
         };
-        let (server, version, first_bytes) = aside(connect).map_err(|fault| fault.into_error(&name))?;
+        let (server, version, first_bytes) = aside(connect).map_err(|setback| setback.into_error(&name))?;
         Ok(Remote { name, server, version, first_bytes, bound, copy, downloading: Mutex::default() })
     }
 
@@ -76,7 +77,7 @@ impl Remote {
             while let Some((span, reply)) = next().filter(|_| failure.get().is_none()) {
                 match self.server.range(span.clone(), &mut Some(self.version.clone())) {
                     Ok(bytes) => *reply = bytes,
-                    Err(fault) => drop(failure.set(fault)),
+                    Err(setback) => drop(failure.set(setback)),
                 }
             }
         };
@@ -101,11 +102,7 @@ impl Remote {
 
     fn fetch_ranges(&self, parts: &mut [(u64, &mut [u8])]) -> Result<(), Setback> {
         let wanted = parts.iter().map(|(offset, bytes)| *offset..offset + bytes.len() as u64);
-        let mut spans = spans::join(wanted.filter(|range| range.end > self.first_bytes.len() as u64), SIDE_BY_SIDE);
-        if parts.is_empty() {
-            // Any reply tells whether the file has changed.
-            spans.push(0..1);
-        }
+        let spans = spans::join(wanted.filter(|range| range.end > self.first_bytes.len() as u64), SIDE_BY_SIDE);
         let replies = self.request(&spans)?;
         for (offset, bytes) in parts {
             match self.first_bytes.get(*offset as usize..).and_then(|rest| rest.get(..bytes.len())) {
@@ -128,15 +125,18 @@ impl Fetch for Remote {
 
     fn fetch(&self, parts: &mut [(u64, &mut [u8])]) -> Result<()> {
         crate::stop::check()?;
+        if parts.is_empty() {
+            return aside(|| self.server.expect(&self.version)).map_err(|setback| setback.into_error(&self.name));
+        }
         let file = match self.copy.get() {
             Some(file) => Ok(file),
             None => match self.fetch_ranges(parts) {
                 Ok(()) => return Ok(()),
                 Err(Setback::NoRanges) => self.download(),
-                Err(fault) => Err(fault),
+                Err(setback) => Err(setback),
             },
         };
-        let file = file.map_err(|fault| fault.into_error(&self.name))?;
+        let file = file.map_err(|setback| setback.into_error(&self.name))?;
         let read = parts.iter_mut().try_for_each(|(offset, bytes)| read_at(file, *offset, bytes));
         read.map_err(|error| Error::io(&self.name, error).during("reading its temporary copy"))
     }

@@ -58,7 +58,10 @@ impl Setback {
     }
 
     pub fn cut_short() -> Setback {
-        Setback::Passing(io::Error::new(io::ErrorKind::ConnectionAborted, "the server's reply is cut short"), None)
+        Setback::Passing(
+            io::Error::new(io::ErrorKind::ConnectionAborted, "the server's reply is cut short or too slow"),
+            None,
+        )
     }
 
     pub fn into_error(self, name: &Path) -> Error {

@@ -12,7 +12,8 @@ use reqwest::blocking::{Client, Response};
 use reqwest::header::{ACCEPT_ENCODING, IF_MATCH, RANGE};
 use reqwest::{StatusCode, Url};
 
-use super::reply::{Setback, Validators, content_range};
+use super::pace::Paced;
+use super::reply::{Setback, Validators, content_range, encoding};
 
 /// The longest wait for a connection, for the head of a reply, or for its next bytes.
 const SILENCE: Duration = Duration::from_secs(15);
@@ -106,9 +107,19 @@ impl Server {
         Err(Setback::cut_short())
     }
 
+    /// Fails unless the server still has the file of `version`, whether or not it gives ranges.
+    pub fn expect(&self, version: &Validators) -> Result<(), Setback> {
+        let reply = with_tries(|| self.get(Some(0..1), None))?;
+        let len = match content_range(&reply) {
+            Ok((_, len)) => Some(len),
+            Err(_) => reply.content_length().filter(|_| reply.status() == StatusCode::OK && encoding(&reply).is_none()),
+        };
+        version.expect_same(&Validators::of(&reply, len.unwrap_or(version.len)))
+    }
+
     /// Appends some of `range` to `bytes`, from its start. A reply that breaks off still counts for what it brought.
     fn append(&self, range: Range<u64>, version: &mut Option<Validators>, bytes: &mut Vec<u8>) -> Result<(), Setback> {
-        let mut reply = self.get(Some(range.clone()), version.as_ref().and_then(Validators::strong_tag))?;
+        let reply = self.get(Some(range.clone()), version.as_ref().and_then(Validators::strong_tag))?;
         if [StatusCode::PRECONDITION_FAILED, StatusCode::RANGE_NOT_SATISFIABLE].contains(&reply.status()) {
             // No range fits an empty file, and some servers take only ranges that end within the file.
             return Err(if version.is_some() { Setback::Changed } else { Setback::NoRanges });
@@ -119,13 +130,13 @@ impl Server {
         if !held.contains(&range.start) {
             return Err(Setback::NoRanges);
         }
-        let (before, skipped) = (bytes.len(), range.start - held.start);
+        let (mut reply, before, skipped) = (Paced::new(reply), bytes.len(), range.start - held.start);
         if io::copy(&mut reply.by_ref().take(skipped), &mut io::sink()).is_ok() {
             // One byte more finds the end of the body, which frees the connection for the next request.
             let wanted = held.end.min(range.end) - range.start;
-            let _ = reply.take(wanted + 1).read_to_end(bytes);
+            let _ = reply.by_ref().take(wanted + 1).read_to_end(bytes);
             self.bytes.fetch_add(skipped + (bytes.len() - before) as u64, Relaxed);
-            bytes.truncate(before + wanted as usize);
+            bytes.truncate(before + if reply.is_late() { 0 } else { wanted as usize });
         }
         if bytes.len() > before { Ok(()) } else { Err(Setback::cut_short()) }
     }

@@ -139,6 +139,26 @@ pageTest("further pages come on demand, and are there after back and reload", as
   await shows(page, ".more", []);
 });
 
+pageTest("a page that the server had no time for can be asked for again", async (page) => {
+  await page.goto(`${site}?q=item`);
+  await page.route(/after=/, (route) => route.fulfill({ json: { lines: [], next: null, cut_short: "busy" } }), {
+    times: 1,
+  });
+  await page.click(".more");
+  await page.getByText("Try again").click();
+  await shows(page, ".row:last-of-type code, .row:nth-last-child(2) code", ["item 200"]);
+});
+
+pageTest("going back restores the form too", async (page) => {
+  await page.goto(`${site}?q=USE_TZ`);
+  await page.locator(".row .line").first().click();
+  await page.waitForSelector(".chosen");
+  await page.uncheck("#fold");
+  await page.goBack();
+  await page.waitForSelector(".strip");
+  assert(await page.isChecked("#fold"));
+});
+
 pageTest("a cell of the strip and the menu of a document lead to other versions", async (page) => {
   await page.goto(`${site}?q=USE_TZ+%3D+F`);
   await page.locator(".cells").click({ position: { x: 5, y: 5 } });

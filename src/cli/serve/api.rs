@@ -159,7 +159,8 @@ pub fn answer(shelf: &mut Shelf, job: &Job, stop: Stop) -> Answer {
                 return Answer::json(status, &body);
             }
             ErrorKind::Regex(_) | ErrorKind::EmptyPattern | ErrorKind::InvalidArgument(_) | ErrorKind::Limit { .. } => {
-                (400, error.to_string())
+                // The advice of the library is for the program's flags.
+                (400, error.to_string().split("; -U ").next().unwrap_or_default().into())
             }
             kind => {
                 // The file may be mended by the next request.

@@ -42,8 +42,10 @@ impl Guard {
             return Some(reply::error(403, "other sites may only link to this one"));
         }
         let token = self.token?;
-        let in_query = Params::of(request.uri.query().unwrap_or_default()).bytes("token").map(blake3::hash);
-        if in_query == Some(token) {
+        // A token that is pasted into an address has its plus signs as they are.
+        let query = request.uri.query().unwrap_or_default();
+        let is_in = |query: &str| Params::of(query).bytes("token").map(blake3::hash) == Some(token);
+        if is_in(query) || is_in(&query.replace('+', "%2B")) {
             return (request.uri.path() == "/").then(|| self.sign_in(request, token));
         }
         let bearer = header(AUTHORIZATION.as_str()).and_then(|value| value.split_at_checked(7));

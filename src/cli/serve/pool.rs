@@ -6,7 +6,7 @@
 //!                 └──────────────► reply ◄──────────────────┘
 //! ```
 //!
-//! No job stays long in the quick lane, so searches without hope cannot keep others waiting. A job that is told to
+//! No job stays long in the quick lane, and a slow one runs at a lower priority, so searches without hope cannot keep others waiting. A job that is told to
 //! stop replies with what it has. If it does not do so at once, its worker is killed.
 
 use std::collections::VecDeque;
@@ -143,7 +143,7 @@ impl Pool {
         let mut lane = locked(&self.slow);
         lane.retain(|job| job.strong_count() > 0);
         lane.push_back(Arc::downgrade(displaced));
-        if lane.len() > self.cores.max(2) {
+        if lane.len() > 4 * self.cores.max(2) {
             lane.pop_front().and_then(|oldest| oldest.upgrade()).inspect(|oldest| oldest.notify_one());
         }
     }

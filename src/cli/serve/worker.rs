@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::Args;
 use super::api::{self, Answer, Shelf, Stop};
@@ -13,6 +13,8 @@ use crate::outcome::{Outcome, Status};
 
 /// A job that has used more of the processor is slow. Time on the clock would count the load of other jobs too.
 const QUICK: Duration = Duration::from_millis(50);
+/// So is one that has waited so long, as for a web server.
+const LATE: Duration = Duration::from_secs(1);
 const TICK: Duration = Duration::from_millis(10);
 /// More threads for one search would only take them from other searches.
 const MOST_THREADS: usize = 4;
@@ -55,17 +57,36 @@ fn take_orders(jobs: &mpsc::Sender<(Job, Stop)>) -> ! {
 
 /// Does `work` on another thread, and calls `on_slow` if that turns out slow.
 fn watched(work: impl FnOnce() -> Answer + Send, on_slow: impl FnOnce() -> io::Result<()>) -> io::Result<Answer> {
-    let (started, mut on_slow, (done, answer)) = (processor_time(), Some(on_slow), mpsc::channel());
+    let (started, used, (done, answer)) = (Instant::now(), processor_time(), mpsc::channel());
+    let yielder = OnceLock::new();
     thread::scope(|scope| {
-        thread::Builder::new().spawn_scoped(scope, move || done.send(work()).is_ok())?;
-        loop {
+        let yielder = &yielder;
+        thread::Builder::new().spawn_scoped(scope, move || {
+            yielder.get_or_init(way_to_yield);
+            done.send(work()).is_ok()
+        })?;
+        while processor_time() - used < QUICK && started.elapsed() < LATE {
             match answer.recv_timeout(TICK) {
-                Err(RecvTimeoutError::Timeout) if processor_time() - started < QUICK => {}
-                Err(RecvTimeoutError::Timeout) => on_slow.take().map_or(Ok(()), |on_slow| on_slow())?,
+                Err(RecvTimeoutError::Timeout) => {}
                 outcome => return outcome.map_err(io::Error::other),
             }
         }
+        yielder.get().into_iter().for_each(|lower_priority| lower_priority());
+        on_slow()?;
+        answer.recv().map_err(io::Error::other)
     })
+}
+
+/// What lowers the priority of the calling thread, and of those that it starts after that. Only Linux has a
+/// priority for each thread, which ends with the job.
+fn way_to_yield() -> impl Fn() + Send + Sync {
+    #[cfg(target_os = "linux")]
+    let thread = Some(rustix::thread::gettid());
+    move || {
+        #[cfg(target_os = "linux")]
+        let _ = rustix::process::getpriority_process(thread)
+            .and_then(|now| rustix::process::setpriority_process(thread, now + 10));
+    }
 }
 
 #[cfg(unix)]
@@ -75,6 +96,6 @@ fn processor_time() -> Duration {
 
 #[cfg(not(unix))]
 fn processor_time() -> Duration {
-    static START: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now);
+    static START: std::sync::LazyLock<Instant> = std::sync::LazyLock::new(Instant::now);
     START.elapsed()
 }

@@ -51,7 +51,6 @@ impl Extent {
 
     /// Whether its lines are whole, and the same in its block as in its text.
     pub fn has_whole_lines(self, text: &[u8], block: &[u8]) -> bool {
-        let starts_line = |bytes: &[u8], at: usize| at == 0 || bytes[at - 1] == b'\n';
         let (in_text, in_block) = (self.in_text(), self.in_block());
         let ends_both = in_text.end == text.len() && block.get(in_block.end) == Some(&b'\n');
         starts_line(text, in_text.start)
@@ -63,6 +62,10 @@ impl Extent {
     fn origin_for(self, block: u32) -> i64 {
         if block == self.block { self.in_block().end as i64 } else { 0 }
     }
+}
+
+pub(super) fn starts_line(bytes: &[u8], at: usize) -> bool {
+    at == 0 || bytes[at - 1] == b'\n'
 }
 
 pub(super) fn encode_extents(extents: &[Extent], out: &mut Vec<u8>) {

@@ -17,7 +17,7 @@
 //! starts in an extent stands whole in that block, and each occurrence is found exactly once.
 //!
 //! To count `CC`, ask the filter for blocks, decompress those, scan them, and add up the hits in each
-//! use. A longer pattern is found by one of its windows. The cost is about 0.1 ms for each block that
+//! use. A longer pattern is found by one of its windows. The cost is that of decompressing each block that
 //! the filter admits. An extent takes about 12 bytes, and the filter a third of the blocks' size.
 //!
 //! `format/compact.md` gives the bytes.

@@ -30,7 +30,7 @@ pub(super) struct BlockStreams {
 /// Each part opens on first use, so that reading a text needs nothing that only searches do.
 #[derive(Default)]
 pub(crate) struct Sections {
-    directory: Lazy<BlockStreams>,
+    streams: Lazy<BlockStreams>,
     extent_starts: Lazy<Packed>,
     text_lines: Lazy<Packed>,
     /// How many columns each block has, and their sum.
@@ -49,8 +49,8 @@ impl<'a> Segment<'a> {
     }
 
     /// The geometry and the streams, which open on first use.
-    pub(super) fn directory(self) -> Result<&'a BlockStreams> {
-        self.sections.directory.get(|| {
+    pub(super) fn streams(self) -> Result<&'a BlockStreams> {
+        self.sections.streams.get(|| {
             let (container, stated) = (self.container(), self.container().section(Kind::Geometry, 0)?);
             let geometry = Geometry::from_scalars(stated.scalars()).filter(|_| stated.len() == 0);
             let geometry = geometry.ok_or_else(|| stated.malformed("its numbers are out of range"))?;
@@ -62,7 +62,7 @@ impl<'a> Segment<'a> {
     }
 
     pub fn geometry(self) -> Result<Geometry> {
-        Ok(self.directory()?.geometry)
+        Ok(self.streams()?.geometry)
     }
 
     pub fn texts(self) -> Result<Range<u32>> {
@@ -70,19 +70,19 @@ impl<'a> Segment<'a> {
     }
 
     pub fn block_count(self) -> Result<u32> {
-        Ok(self.directory()?.starts.len() / 2)
+        Ok(self.streams()?.starts.len() / 2)
     }
 
     /// The length of all blocks, decompressed.
     pub fn kernel_bytes(self) -> Result<u64> {
-        Ok(self.directory()?.starts.scalars()[0])
+        Ok(self.streams()?.starts.scalars()[0])
     }
 
     /// Part `number` of the stream of blocks, where frames and lists of uses take turns.
     fn block_part(self, number: u32, most: u64) -> Result<Cow<'a, [u8]>> {
-        let directory = self.directory()?;
-        let (start, end) = directory.starts.pair(number)?;
-        directory.blocks.read(self.container(), start..end, most)
+        let streams = self.streams()?;
+        let (start, end) = streams.starts.pair(number)?;
+        streams.blocks.read(self.container(), start..end, most)
     }
 
     pub fn frame(self, block: u32) -> Result<Cow<'a, [u8]>> {
@@ -121,7 +121,7 @@ impl<'a> Segment<'a> {
     /// The list of a text's extents, as the file has it.
     pub fn extent_bytes(self, text: u32) -> Result<Cow<'a, [u8]>> {
         let ((start, end), full_len) = (self.extent_starts()?.pair(text)?, self.base.full_len(text)?);
-        self.directory()?.extents.read(self.container(), start..end, u64::from(full_len) * MAX_ITEM_BYTES)
+        self.streams()?.extents.read(self.container(), start..end, u64::from(full_len) * MAX_ITEM_BYTES)
     }
 
     /// Lends `work` the extents of a text.
@@ -188,12 +188,12 @@ impl<'a> Segment<'a> {
 
     /// The blocks that may hold a window, whatever the case of its ASCII letters.
     pub(super) fn admitted(self, window: &[u8]) -> Result<BlockSet> {
-        let (directory, (counts, total)) = (self.directory()?, self.columns()?);
-        let read = |range| directory.filter.read(self.container(), range, u64::MAX);
+        let (streams, (counts, total)) = (self.streams()?, self.columns()?);
+        let read = |range| streams.filter.read(self.container(), range, u64::MAX);
         if self.container().is_distant() {
-            self.container().rehearse(directory.geometry.rows_of(window, total), |row| read(row.clone()).map(drop))?;
+            self.container().rehearse(streams.geometry.rows_of(window, total), |row| read(row.clone()).map(drop))?;
         }
-        filter::admitted(directory.geometry, (&counts, total), window, read)
+        filter::admitted(streams.geometry, (&counts, total), window, read)
     }
 
     /// Calls `work` for each of `blocks`, on a thread for each of `states`. Those of a distant file are fetched ahead.

@@ -35,13 +35,13 @@ impl Segment<'_> {
         if of_blocks == of_texts {
             return Ok(());
         }
-        Err(self.directory()?.blocks.malformed(self.container(), "its uses disagree with the extents"))
+        Err(self.streams()?.blocks.malformed(self.container(), "its uses disagree with the extents"))
     }
 
     /// Checks the blocks, the filter and the length of each stream, and returns the digest of all uses.
     fn verify_blocks(self, key: &RandomState) -> Result<u64> {
-        let (directory, container, (counts, total)) = (self.directory()?, self.container(), self.columns()?);
-        let (mut shelver, mut shelved) = (Shelver::new(directory.geometry, total), 0);
+        let (streams, container, (counts, total)) = (self.streams()?, self.container(), self.columns()?);
+        let (mut shelver, mut shelved) = (Shelver::new(streams.geometry, total), 0);
         let (blocks, mut kernel_bytes, mut uses, mut digest) = (self.block_count()?, 0, 0, 0u64);
         for first in (0..blocks).step_by(BLOCKS_PER_BATCH as usize) {
             crate::stop::check()?;
@@ -53,20 +53,20 @@ impl Segment<'_> {
                 shelver.push(&checked.columns, |shelf| {
                     let range = shelved..shelved + shelf.len() as u64;
                     shelved = range.end;
-                    let is_same = *directory.filter.read(container, range, u64::MAX)? == *shelf;
+                    let is_same = *streams.filter.read(container, range, u64::MAX)? == *shelf;
                     if is_same {
                         Ok(())
                     } else {
-                        Err(directory.filter.malformed(container, "it disagrees with the blocks"))
+                        Err(streams.filter.malformed(container, "it disagrees with the blocks"))
                     }
                 })?;
             }
             container.release_if_large();
         }
-        directory.filter.expect_len(container, shelved)?;
+        streams.filter.expect_len(container, shelved)?;
         container.section(Kind::FilterColumns, 0)?.expect_same(&Region::new(&[], counts.into_owned()))?;
-        directory.blocks.expect_len(container, verify_starts(&directory.starts, 2 * blocks, kernel_bytes)?)?;
-        directory.extents.expect_len(container, verify_starts(self.extent_starts()?, self.texts()?.end, uses)?)?;
+        streams.blocks.expect_len(container, verify_starts(&streams.starts, 2 * blocks, kernel_bytes)?)?;
+        streams.extents.expect_len(container, verify_starts(self.extent_starts()?, self.texts()?.end, uses)?)?;
         Ok(digest)
     }
 

@@ -146,7 +146,7 @@ impl<S: Select> Walk<'_, S> {
                 if child >= frame.symbol {
                     return Err(grammar.cyclic());
                 }
-                let bytes = || grammar.extent(slot, slot == frame.first).map(|extent| extent.len() as u32);
+                let bytes = || grammar.span(slot, slot == frame.first).map(|span| span.len() as u32);
                 (child, if is_repeat { (bytes()? / grammar.len(child)?).max(1) } else { 1 }, is_repeat)
             } else {
                 self.leave()?;

@@ -160,8 +160,8 @@ impl Speller {
                     (child, _) if child >= frame.symbol => return Err(grammar.cyclic()),
                     (child, false) => break child,
                     (_, true) => {
-                        let extent = grammar.extent(slot, slot == frame.first)?;
-                        grammar.read(frame.symbol, extent.start, extent.len() as u32, &mut self.stack, out)?;
+                        let span = grammar.span(slot, slot == frame.first)?;
+                        grammar.read(frame.symbol, span.start, span.len() as u32, &mut self.stack, out)?;
                     }
                 }
             };

@@ -54,7 +54,8 @@ fn a_server_that_ignores_ranges_has_the_file_fetched_once() {
 
 #[test]
 fn a_server_that_gives_other_ranges_than_were_asked_for_is_read_rightly() {
-    let changes: [fn(usize, usize) -> (usize, usize); 3] = [
+    type Change = fn(usize, usize) -> (usize, usize);
+    let changes: [Change; 3] = [
         |first, last| (first, last.min(first + 2999)),
         |first, last| (first - first % 4096, last + 5000),
         |first, last| (first + 1, last + 1),
@@ -194,10 +195,13 @@ fn credentials_and_the_query_reach_the_server_and_no_message() {
                 &["unpack", &url, "-o", "i.ldx"],
                 &["count", "--both-strands", "ACGT", &url],
                 &["add", &url, "."],
+                &["ls", &url, &url],
+                &["extract", &url, &url, "-o", "out"],
+                &["ls", &format!(" {url}")],
             ] {
                 let run = scratch.run(args);
                 let said = format!("{}{}", run.text(), run.stderr);
-                assert!(said.contains(&mock.url()) && !said.contains("secret"), "{args:?}: {said}");
+                assert!(said.contains(&mock.address) && !said.contains("secret"), "{args:?}: {said}");
             }
         }
     }

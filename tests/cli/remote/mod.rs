@@ -85,6 +85,7 @@ fn every_verb_that_reads_gives_what_it_does_on_disk() {
         }
         let url = mock.url() + "?k=1";
         assert_eq!(scratch.ok(&["verify", &url]), format!("{}: ok\n", mock.url()));
+        assert!(scratch.run(&["cat", &format!("{}/t/%33/0?k=1#top", mock.url())]).stdout == scratch.read("t/3/0"));
         scratch.ok(&["extract", &url, "-o", layout]);
         assert!(scratch.read(format!("{layout}/t/3/0")) == scratch.read("t/3/0"));
         scratch.ok(&["merge", &url, "-o", "merged.ldx", "--layout", "compact"]);
@@ -123,12 +124,25 @@ fn a_rare_word_takes_few_requests_side_by_side_and_little_of_the_file() {
 fn a_url_is_never_written_and_a_directory_named_like_one_is_still_read() {
     let (scratch, mock) = (Scratch::new(), Mock::of(&SAMPLE.0));
     let url = mock.url();
-    scratch.write("t/a", "a");
-    for args in [&["build", "t", "-o", &url][..], &["add", &url, "t"], &["rm", &url, "t"], &["sync", &url, "t"]] {
+    scratch.write("t/a", "a").write("i.ldx", &SAMPLE.0);
+    for args in [
+        &["build", "t", "-o", &url][..],
+        &["add", &url, "t"],
+        &["rm", &url, "t"],
+        &["sync", &url, "t"],
+        &["extract", "i.ldx", "-o", &url],
+    ] {
         scratch.fails(args, "a URL can only be read");
     }
     if cfg!(unix) {
         expect_found(&scratch.write(&url, &SAMPLE.0).run(&[&SEARCH[..], &[&url]].concat()));
     }
     assert!(mock.requests().is_empty());
+}
+
+#[test]
+fn extracting_takes_no_request_for_each_file() {
+    let (scratch, mock) = (Scratch::new(), Mock::of(&SAMPLE.0));
+    scratch.ok(&["extract", &mock.url(), "-o", "out"]);
+    assert!(mock.requests().len() < 60 && scratch.path("out/t/3/59").exists(), "{}", mock.requests().len());
 }

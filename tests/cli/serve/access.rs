@@ -59,4 +59,5 @@ fn a_token_comes_in_a_header_or_a_query_or_is_traded_for_a_cookie() {
         assert_eq!(server.get(&format!("{target}?token=open")).status, 401);
     }
     assert_eq!(server.get("/raw/t/a?token=open%3B%20sesame").body, b"text");
+    assert_eq!(Server::new(&scratch, &["i.ldx", "--token", "a+b/c="]).get("/raw/t/a?token=a+b/c=").body, b"text");
 }

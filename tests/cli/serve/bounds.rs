@@ -29,7 +29,7 @@ fn a_search_is_cut_short_at_the_deadline_and_says_so() {
 fn hopeless_searches_make_way_for_others() {
     let (scratch, target) = hopeless();
     let server = Server::new(&scratch, &["i.ldx", "--timeout", "3600", "-j", "1"]);
-    let waiting = Vec::from_iter((0..8).map(|_| server.send(&format!("GET {target}"), &[])));
+    let waiting = Vec::from_iter((0..12).map(|_| server.send(&format!("GET {target}"), &[])));
     assert_eq!(server.api("grep?q=rare")["lines"][0]["name"], "t/a");
     assert_eq!(receive(waiting.into_iter().next().unwrap()).json()["cut_short"], "busy");
 }
@@ -110,10 +110,23 @@ fn a_replaced_index_is_picked_up_and_a_damaged_one_is_an_error() {
 
 #[cfg(feature = "remote")]
 #[test]
-fn an_index_on_a_web_server_is_served_without_its_secrets() {
-    let scratch = indexed(&[("a", b"text\n")]);
-    let mock = crate::remote::mock::Mock::of(&scratch.read("i.ldx"));
-    let server = Server::new(&scratch, &[&format!("{}?secret", mock.url())]);
-    assert_eq!(server.api("grep?q=ex")["lines"][0]["matches"], json!([[1, 3]]));
-    assert_eq!(server.api("info")["indexes"][0]["name"], "i.ldx");
+fn an_index_on_a_web_server_is_served_without_its_secrets_and_is_picked_up_when_replaced() {
+    use crate::remote::mock::{Mock, Reply};
+    for gives_ranges in [true, false] {
+        let scratch = indexed(&[("a", b"text\n")]);
+        let path = scratch.path("i.ldx");
+        let mock = Mock::new(move |request| {
+            let file = std::fs::read(&path).unwrap();
+            let reply = if gives_ranges { Reply::to(request, &file) } else { Reply::whole(&file) };
+            reply.with("ETag", format!("\"{}\"", crc32fast::hash(&file)))
+        });
+        let server = Server::new(&scratch, &[&format!("{}?secret", mock.url())]);
+        assert_eq!(server.api("grep?q=ex")["lines"][0]["matches"], json!([[1, 3]]));
+        assert_eq!(server.api("info")["indexes"][0]["name"], "i.ldx");
+        scratch.write("t/b", "more").ok(&["add", "i.ldx", "t"]);
+        assert!((0..200).any(|_| {
+            std::thread::sleep(std::time::Duration::from_millis(100));
+            server.get("/api/count?q=more").json()["count"] == 1
+        }));
+    }
 }

@@ -33,7 +33,7 @@ fn a_bad_request_gets_its_status_and_reason() {
         ("/api/grep", 400, "give a pattern"),
         ("/api/grep?q=a&limit=0", 400, "from 1 to 1000"),
         ("/api/grep?q=a&after=1.2", 400, "earlier reply"),
-        ("/api/grep?q=a&path=%5B", 400, "glob"),
+        ("/api/grep?q=a&path=*%5B", 400, "glob"),
         ("/api/grep?q=a&index=1", 400, "from 0 to 0"),
         ("/api/grep?q=a&under=t/e", 404, "t/e"),
         ("/api/count?q=", 400, "give a string"),

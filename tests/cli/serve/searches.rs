@@ -39,7 +39,8 @@ fn every_line_comes_once_whether_folded_or_not() {
         scratch.ok(&["build", "t", "-g", "!a", "-o", "j.ldx", "--layout", layout]);
         let server = Server::new(&scratch, &["i.ldx", "j.ldx"]);
         assert_eq!(column(&server.api("info")["versions"], "name"), json!(VERSIONS));
-        let scopes: [(_, fn(&str) -> bool); 4] = [
+        type Admits = fn(&str) -> bool;
+        let scopes: [(_, Admits); 4] = [
             ("", |_| true),
             ("&path=D/+!e/", |name| name.ends_with("/d/a")),
             ("&path=d/*+*.b", |name| name.ends_with("/d/a") || name.ends_with(".b")),
@@ -151,4 +152,22 @@ fn a_search_says_what_may_hide_a_match() {
     let server = Server::new(&scratch, &["i.ldx"]);
     assert!(server.api("grep?q=word")["notes"][0].as_str().unwrap().contains("t/binary"));
     assert!(server.api("grep?q=caf%c3%a9")["notes"][0].as_str().unwrap().contains("1 document in another encoding"));
+}
+
+#[test]
+fn an_unchanged_line_has_one_row_whatever_else_changes() {
+    let scratch = indexed(&[("1.0/lib3/a", b"same\r\n"), ("2.0/lib3/a", b"same\n"), ("2.0/README", b"")]);
+    let server = Server::new(&scratch, &["i.ldx"]);
+    assert_eq!(column(&server.api("grep?q=same&fold=1")["lines"], "versions"), json!([[1, 1]]));
+    assert_eq!(server.api("info")["are_versions_likely"], true);
+}
+
+#[test]
+fn parts_are_not_taken_for_versions_and_any_name_can_be_filtered_by() {
+    let scratch = indexed(&[("x86/[id]/a", b"x"), ("arm64/Ärger", b"x")]);
+    let server = Server::new(&scratch, &["i.ldx"]);
+    assert_eq!(server.api("info")["are_versions_likely"], false);
+    for word in ["[id]/a", "ärger"] {
+        assert_eq!(server.api(&format!("count?q=x&path={}", escaped(word)))["count"], 1);
+    }
 }

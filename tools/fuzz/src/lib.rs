@@ -21,6 +21,7 @@ pub mod cli {
     pub mod output;
     pub mod patterns;
     pub mod place;
+    pub mod secrets;
     pub mod watch;
     pub mod serve {
         pub mod api;

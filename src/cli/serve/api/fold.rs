@@ -81,11 +81,12 @@ impl FoldedFile {
     }
 
     pub fn add(&mut self, holder: &Rc<MatchedDocument>, version: usize, line: &Line) {
-        let copies = match self.copies.get_mut(line.content()) {
+        let content = line.content().strip_suffix(b"\r").unwrap_or(line.content());
+        let copies = match self.copies.get_mut(content) {
             Some(copies) => copies,
             None => {
-                self.bytes += line.content().len();
-                self.copies.entry(line.content().into()).or_default()
+                self.bytes += content.len();
+                self.copies.entry(content.into()).or_default()
             }
         };
         let before = if copies.seen.0 == self.documents { copies.seen.1 } else { 0 };

@@ -66,6 +66,8 @@ pub fn answer(call: &Call) -> Asked {
     Ok(reply)
 }
 
+type Placed = (Position, Rc<MatchedDocument>);
+
 struct Pager<'a> {
     indexes: &'a [Served],
     plans: Vec<Search>,
@@ -76,7 +78,7 @@ struct Pager<'a> {
     /// The place after the last of `rows`.
     next: PageStart,
     /// The search of each index, and the document that it is at.
-    searches: Vec<(Search, Option<(Position, Rc<MatchedDocument>)>)>,
+    searches: Vec<(Search, Option<Placed>)>,
 }
 
 impl Pager<'_> {

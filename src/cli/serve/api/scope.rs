@@ -18,13 +18,13 @@ impl Scope {
         let (mut words, mut globs) = (Vec::new(), Vec::new());
         for given in call.params.text("path")?.split_whitespace() {
             let (sign, word) = given.split_at(usize::from(given.starts_with('!')));
-            if word.contains(['*', '?', '[', '{']) {
+            if word.contains(['*', '?', '{']) {
                 // Names start with a version, which whoever types a path seldom means.
                 let is_tied =
                     word.starts_with(['/']) || word.starts_with("**") || !word.trim_end_matches('/').contains('/');
                 globs.push(format!("{sign}{}{word}", if is_tied { "" } else { "**/" }));
             } else if !word.is_empty() {
-                words.push((word.to_ascii_lowercase().into_bytes(), sign.is_empty()));
+                words.push((word.as_bytes().to_lowercase(), sign.is_empty()));
             }
         }
         Ok(Scope { under: directory(call)?, words, globs: Globs::new(globs)? })
@@ -41,7 +41,7 @@ impl Scope {
 
     pub fn admits(&self, name: &[u8]) -> bool {
         let has_words = || {
-            let name = [b"/", &name.to_ascii_lowercase()[..]].concat();
+            let name = [b"/", &name.to_lowercase()[..]].concat();
             self.words.iter().all(|(word, is_wanted)| name.contains_str(word) == *is_wanted)
         };
         lyndex::is_under(name, &self.under) && (self.words.is_empty() || has_words()) && self.globs.admits(name)

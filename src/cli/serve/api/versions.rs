@@ -18,6 +18,8 @@ use super::shelf::Served;
 const MOST_VERSIONS: usize = 1000;
 /// A directory with more children is taken for no root.
 const MOST_CHILDREN: usize = 5000;
+/// So many names at the top of each version are compared.
+const COMPARED_NAMES: usize = 32;
 
 #[derive(Default)]
 pub struct Versions {
@@ -32,7 +34,7 @@ pub struct Versions {
 
 pub struct Version {
     pub name: Vec<u8>,
-    /// Its directory, or the only one in that if its name has a digit, as at the top of most archives.
+    /// Its directory, or the only one in that if its name has a digit and is its own, as at the top of most archives.
     pub base: Vec<u8>,
 }
 
@@ -55,10 +57,20 @@ impl Versions {
                 _ => break found,
             }
         };
-        let mut list = directories.iter().map(|child| Version::of(indexes, child)).collect::<Result<Vec<_>>>()?;
+        let tops = directories.iter().map(|directory| children(indexes, &directory.name, None, COMPARED_NAMES));
+        let (tops, mut holders) = (tops.collect::<Result<Vec<_>>>()?, HashMap::<&[u8], usize>::new());
+        tops.iter().flatten().for_each(|child| *holders.entry(child.last_part()).or_default() += 1);
+        let version = |(directory, top): (&Child, &Vec<Child>)| {
+            let base = match &top[..] {
+                [only] if only.is_parent && has_digit(only.last_part()) && holders[only.last_part()] == 1 => only,
+                _ => directory,
+            };
+            Version { name: directory.last_part().into(), base: base.name.clone() }
+        };
+        let mut list: Vec<Version> = directories.iter().zip(&tops).map(version).collect();
         list.sort_by_cached_key(|version| (order_key(&version.name), version.name.clone()));
         let are_numbered = 2 * list.iter().filter(|version| has_digit(&version.name)).count() > list.len();
-        let are_likely = are_numbered || list.last_chunk().map_or(Ok(false), |pair| are_alike(indexes, pair))?;
+        let are_likely = list.last_chunk().map_or(Ok(false), |pair| are_alike(indexes, pair, are_numbered))?;
         let numbers = list.iter().enumerate().map(|(number, version)| (version.name.clone(), number)).collect();
         Ok(Versions { root, list, are_likely, numbers })
     }
@@ -71,21 +83,12 @@ impl Versions {
     }
 }
 
-impl Version {
-    fn of(indexes: &[Served], directory: &Child) -> Result<Version> {
-        let base = match &children(indexes, &directory.name, None, 2)?[..] {
-            [only] if only.is_parent && has_digit(only.last_part()) => only.name.clone(),
-            _ => directory.name.clone(),
-        };
-        Ok(Version { name: directory.last_part().into(), base })
-    }
-}
-
-/// Whether most of the names at the top of two versions are the same.
-fn are_alike(indexes: &[Served], [a, b]: &[Version; 2]) -> Result<bool> {
-    let (a, b) = (children(indexes, &a.base, None, 32)?, children(indexes, &b.base, None, 32)?);
+/// Whether two versions have the same names at their top: most of them, or any if the versions are numbered.
+fn are_alike(indexes: &[Served], [a, b]: &[Version; 2], are_numbered: bool) -> Result<bool> {
+    let top = |version: &Version| children(indexes, &version.base, None, COMPARED_NAMES);
+    let (a, b) = (top(a)?, top(b)?);
     let shared = a.iter().filter(|one| b.iter().any(|other| one.last_part() == other.last_part())).count();
-    Ok(2 * shared >= a.len().max(b.len()))
+    Ok(2 * shared >= a.len().max(b.len()) || are_numbered && shared > 0)
 }
 
 /// In this order, `2.0rc1` < `2.0` < `2.0-final` < `2.0.1`.

@@ -55,6 +55,15 @@ export function nameIn(reply, key = "name") {
   return exact ?? bytesOf(fields[key] ?? "");
 }
 
+/**
+ * The name of the index that has a document, if there are several.
+ * @param {Named} document
+ * @param {Info} info
+ */
+export function indexOf({ index }, { indexes }) {
+  return indexes.length > 1 ? (indexes[index]?.name ?? "") : "";
+}
+
 /** @param {Name} name */
 export function encode(name) {
   return name.replace(/[^\w./~*-]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`);

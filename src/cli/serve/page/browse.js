@@ -1,6 +1,6 @@
 // The views of a directory and of a document.
 
-import { Refusal, call, encode, nameIn, textOf } from "./api.js";
+import { Refusal, call, encode, indexOf, nameIn, textOf } from "./api.js";
 import { code, counted, make, moreButton, size } from "./dom.js";
 import { addressOf, patternOf, searchOf } from "./state.js";
 
@@ -51,7 +51,9 @@ function versionMenu(state, info, key) {
     there[key] = bases[at] + state[key].slice(base.length);
     return make("option", { value: addressOf(there), selected: bases[at] === base }, name);
   });
-  return make("select", { id: "version", ariaLabel: "Version" }, ...options);
+  const menu = Object.assign(document.createElement("select"), { id: "version", ariaLabel: "Version" });
+  menu.append(...options);
+  return menu;
 }
 
 /**
@@ -78,12 +80,14 @@ export function orMissing(state, info, key) {
 /**
  * @param {State} state
  * @param {Entry} entry
+ * @param {Info} info
  */
-function entryRow(state, entry) {
+function entryRow(state, entry, info) {
   const name = nameIn(entry);
   const isDirectory = entry.kind === "directory" || entry.has_children;
   const label = textOf(name.slice(name.lastIndexOf("/") + 1)) + (isDirectory ? "/" : "");
   const row = make("a", { className: `entry stop${isDirectory ? " directory" : ""}` }, make("span", {}, label));
+  if (!isDirectory) row.firstElementChild?.append(make("small", {}, indexOf(entry, info)));
   if (isDirectory) row.href = directoryAddress(state, name);
   else if (entry.kind === "symlink")
     Object.assign(row, { tabIndex: 0 }).firstElementChild?.append(` → ${entry.target}`);
@@ -118,7 +122,7 @@ export async function showDirectory(state, info, signal) {
   const load = async (after, signal) => {
     /** @type {Listing} */
     const { entries, next } = await call("list", { under, after }, signal);
-    const rows = entries.sort(order).map((entry) => entryRow(state, entry));
+    const rows = entries.sort(order).map((entry) => entryRow(state, entry, info));
     element.append(...rows, rows.length || after ? "" : make("p", { className: "note" }, "This directory is empty."));
     if (next) element.append(moreButton("More entries", () => load(next)));
     return rows[0];

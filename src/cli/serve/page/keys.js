@@ -8,8 +8,8 @@ export function listenToKeys(search, leave) {
   document.addEventListener("keydown", (event) => {
     const focused = document.activeElement;
     const isTyping = focused instanceof HTMLInputElement && focused.type === "text";
-    if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing || focused instanceof HTMLSelectElement)
-      return;
+    const isChoosing = focused instanceof HTMLSelectElement && !["/", "Escape"].includes(event.key);
+    if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing || isChoosing) return;
     /** @type {HTMLElement[]} */
     const stops = Array.from(document.querySelectorAll("main .stop"));
     // In a document the arrows scroll, as anyone would expect there.

@@ -35,6 +35,8 @@ const [letters, context, under] = [
 const views = new Map();
 /** @type {View | undefined} */
 let shown;
+/** @type {Info | undefined} */
+let lastInfo;
 let loading = new AbortController();
 let typing = 0;
 
@@ -46,6 +48,13 @@ function fillForm(state) {
   [regex.checked, word.checked] = [!state.literal, Boolean(state.word)];
   [letters.value, context.value] = [state.case || "smart", state.context || "1"];
   [under.hidden, under.textContent] = [!state.under, `in ${textOf(state.under)} ×`];
+  fillFold(state);
+}
+
+/** @param {State} state */
+function fillFold(state) {
+  byId("fold-option", HTMLElement).hidden = !lastInfo?.versions.length;
+  fold.checked = Boolean(lastInfo && folds(state, lastInfo));
 }
 
 /** @returns {State} */
@@ -72,9 +81,10 @@ async function viewOf(state, signal) {
   // It is asked for each time, since the index may have been replaced by one with other versions.
   /** @type {Info} */
   const info = await call("info", {}, signal);
+  lastInfo = info;
   byId("served", HTMLElement).textContent =
     info.indexes.length === 1 ? (info.indexes[0]?.name ?? "") : `${info.indexes.length} indexes`;
-  [byId("fold-option", HTMLElement).hidden, fold.checked] = [!info.versions.length, folds(state, info)];
+  fillFold(state);
   if (state.file) return showDocument(state, info, signal).catch(orMissing(state, info, "file"));
   if (state.q) return showResults(state, info, signal);
   const dir = state.dir || state.under || (info.are_versions_likely ? nameIn(info, "root") : "");
@@ -110,14 +120,17 @@ async function render(isRevisit) {
   const known = isRevisit ? views.get(location.search) : undefined;
   const view = known ?? (await viewOf(state, signal).catch((error) => failureOf(state, error)));
   if (signal.aborted) return;
-  remember((shown = view));
+  shown = view;
+  if (!view.element.matches(".failure")) remember(view);
+  const hadFocus = main.contains(document.activeElement);
   main.replaceChildren(view.element);
   main.ariaBusy = null;
   status.value = view.status;
   document.title = [view.title, "Lyndex"].filter(Boolean).join(" · ");
   scrollTo(0, known?.scroll ?? 0);
   if (!known) main.querySelector(".chosen")?.scrollIntoView({ block: "center" });
-  const focus = known?.focus ?? main.querySelector(wasChoosing ? "#version" : ".chosen .stop");
+  const chosen = main.querySelector(wasChoosing ? "#version" : ".chosen .stop");
+  const focus = known?.focus ?? chosen ?? (hadFocus && !state.file ? (main.querySelector(".stop") ?? q) : null);
   if (focus instanceof HTMLElement && (known || !form.contains(document.activeElement)))
     focus.focus({ preventScroll: true });
 }

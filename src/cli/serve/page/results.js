@@ -1,6 +1,6 @@
 // The view of a search: its lines, file by file.
 
-import { call, nameIn, textOf } from "./api.js";
+import { call, indexOf, nameIn, textOf } from "./api.js";
 import { code, counted, make, moreButton } from "./dom.js";
 import { addressOf, patternOf, searchOf } from "./state.js";
 import { labelsOf, legend, strip } from "./strip.js";
@@ -66,11 +66,9 @@ class Results {
       "h2",
       {},
       link,
-      row.versions ? make("span", { className: "axis", ariaHidden: "true" }, ...ends) : "",
+      row.versions ? make("span", { className: "axis", ariaHidden: "true" }, ...ends) : indexOf(row, this.info),
     );
-    const element = this.element.appendChild(
-      make("section", { className: `card${row.versions ? " folded" : ""}` }, title),
-    );
+    const element = this.element.appendChild(make("section", { className: "card" }, title));
     this.tally.files += 1;
     return (this.card = { key, element, last: undefined, after: [] });
   }
@@ -135,6 +133,7 @@ class Results {
     const scope = { path: state.path, under: state.under, fold: folds(state, this.info) ? "1" : "" };
     /** @type {Found} */
     const found = await call("grep", { ...patternOf(state), ...scope, context: state.context || "1", after }, signal);
+    if (after && found.cut_short && !found.lines.length) throw new Error(CUTS[found.cut_short]);
     this.element.querySelectorAll(".note").forEach((note) => note.remove());
     const [first] = found.lines.map((row) => this.add(row));
     const notes = [CUTS[found.cut_short ?? ""], ...(found.notes ?? [])].filter((note) => note !== undefined);

@@ -1,7 +1,7 @@
 //! Remembers where in the kernel some stretches of bytes were seen, in memory of a fixed size.
 //!
 //! An *anchor* is a place where the hash of the 64 bytes before it starts with five zero bits, so equal
-//! text has equal anchors wherever it stands. The *near* table has the anchors of the recent blocks.
+//! text has equal anchors wherever it stands. The *recent* table has the anchors of the recent blocks.
 //! The *far* table has a sample of those of all blocks, thinned until it fits, so no distance between
 //! two copies is too great if they are long enough.
 //!
@@ -9,13 +9,13 @@
 //!   block 7    ──────┬─────────┬──────────────┬────
 //!   offset           70        95             140
 //!   hash             000001…   00000000…      0000001…
-//!   tables           near      near and far   near
+//!   tables           recent    recent and far recent
 //! ```
 //!
 //! A later text with the same 64 bytes as before offset 95 has the same hash there, and gets block 7 and offset 95 from
 //! either table. A newer anchor may have taken the entry, and a tag may collide, so the caller compares the bytes.
 //!
-//! An entry takes 8 bytes, and a lookup reads one. The near table has at most 8 MiB. The far one takes one place in
+//! An entry takes 8 bytes, and a lookup reads one. The recent table has at most 8 MiB. The far one takes one place in
 //! 256, which is 1/32 of the texts' size, or fewer if the budget is less.
 
 use super::KernelSizes;
@@ -70,7 +70,7 @@ impl Table {
 }
 
 pub(super) struct Anchors {
-    near: Table,
+    recent: Table,
     far: Table,
     /// How far the hash moves for each byte, so that it covers 64 bytes divided by this.
     shift: u32,
@@ -84,7 +84,7 @@ impl Anchors {
         let most_far = (far_bytes as u64 / 8).min(1 << 31);
         let far_bits = (sizes.anchor_bits + LEAST_THINNING..63).find(|bits| total >> bits <= most_far).unwrap_or(63);
         Anchors {
-            near: Table::new((2 * total).min(2 * sizes.recent_bytes as u64) >> sizes.anchor_bits),
+            recent: Table::new((2 * total).min(2 * sizes.recent_bytes as u64) >> sizes.anchor_bits),
             far: Table::new(total >> far_bits),
             shift: 1 << sizes.anchor_shrink,
             limits: (u64::MAX >> sizes.anchor_bits, u64::MAX >> far_bits),
@@ -112,8 +112,8 @@ impl Anchors {
         found.map(|skipped| at + skipped + 1)
     }
 
-    pub fn near(&self, hash: u64) -> Option<KernelPlace> {
-        self.near.get(hash)
+    pub fn recent(&self, hash: u64) -> Option<KernelPlace> {
+        self.recent.get(hash)
     }
 
     pub fn far(&self, hash: u64) -> Option<KernelPlace> {
@@ -124,7 +124,7 @@ impl Anchors {
     pub fn enter(&mut self, block: u32, bytes: &[u8], from: usize) {
         let (mut at, mut hash) = (from, self.hash_before(bytes, from));
         while let Some(offset) = self.next(bytes, at, &mut hash) {
-            self.near.insert(hash, KernelPlace { block, offset });
+            self.recent.insert(hash, KernelPlace { block, offset });
             if hash < self.limits.1 {
                 self.far.insert(hash, KernelPlace { block, offset });
             }

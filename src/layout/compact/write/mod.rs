@@ -9,10 +9,10 @@ mod copier;
 mod frames;
 mod kernel;
 mod lists;
-mod matcher;
+mod repeats;
 
 pub(crate) use copier::Copier;
-pub(crate) use matcher::RepeatFinder;
+pub(crate) use repeats::RepeatFinder;
 
 use super::geometry::{Geometry, MAX_USES};
 

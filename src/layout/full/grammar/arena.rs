@@ -112,7 +112,7 @@ impl Arena {
                                 return Err(grammar.cyclic());
                             }
                             if is_repeat {
-                                let len = grammar.extent(slot, slot == *first)?.len();
+                                let len = grammar.span(slot, slot == *first)?.len();
                                 tasks.push(ExpandStep::Repeat { start: bytes.len(), end: bytes.len() + len });
                             }
                             break child;

@@ -31,7 +31,7 @@ pub(crate) const FIRST_RULE: u32 = 257;
 #[repr(transparent)]
 pub(crate) struct Node(u64);
 
-pub(crate) enum Children {
+pub(crate) enum NodeParts {
     /// The ids of the left child and the right one.
     Pair(u32, u32),
     /// The id of a node, and its number of copies.
@@ -52,9 +52,9 @@ impl Node {
     }
 
     #[inline(always)]
-    pub(super) fn parts(self) -> Children {
+    pub(super) fn parts(self) -> NodeParts {
         let (low, high) = (self.0 as u32, ((self.0 & !Node::REPEAT) >> 32) as u32);
-        if self.0 & Node::REPEAT == 0 { Children::Pair(low, high) } else { Children::Repeat(low, high) }
+        if self.0 & Node::REPEAT == 0 { NodeParts::Pair(low, high) } else { NodeParts::Repeat(low, high) }
     }
 }
 
@@ -194,8 +194,8 @@ impl NodeCopier {
             }
             let child = |child| self.copied(child).ok_or(child);
             let node = match self.nodes[id as usize].parts() {
-                Children::Pair(left, right) => child(right).and_then(|right| Ok(Node::pair(child(left)?, right))),
-                Children::Repeat(base, copies) => child(base).map(|base| Node::repeat(base, copies)),
+                NodeParts::Pair(left, right) => child(right).and_then(|right| Ok(Node::pair(child(left)?, right))),
+                NodeParts::Repeat(base, copies) => child(base).map(|base| Node::repeat(base, copies)),
             };
             match node.map(|node| into.intern(node)) {
                 Ok(Ok(copy)) => self.copies[id as usize] = copy,

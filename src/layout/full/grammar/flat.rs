@@ -24,7 +24,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::dictionary::Children;
+use super::dictionary::NodeParts;
 use super::{FIRST_RULE, Node};
 
 /// The symbols below this are the bytes.
@@ -151,24 +151,24 @@ fn kept_nodes(nodes: &[Node], roots: &[u32]) -> (Vec<(u32, u32)>, usize) {
     for id in (FIRST_RULE as usize..nodes.len()).rev() {
         match nodes[id].parts() {
             _ if uses[id] == 0 => {}
-            Children::Pair(left, right) => {
+            NodeParts::Pair(left, right) => {
                 [left, right].into_iter().for_each(|id| uses[id as usize] = uses[id as usize].saturating_add(1));
                 pairs += 1;
             }
-            Children::Repeat(base, _) => uses[base as usize] = 2,
+            NodeParts::Repeat(base, _) => uses[base as usize] = 2,
         }
     }
     let mut lens = vec![1u32; nodes.len()];
     let mut kept = Vec::new();
     for id in (FIRST_RULE as usize..nodes.len()).filter(|&id| uses[id] != 0) {
         match nodes[id].parts() {
-            Children::Pair(left, right) => {
+            NodeParts::Pair(left, right) => {
                 lens[id] = lens[left as usize] + lens[right as usize];
                 if uses[id] > 1 {
                     kept.push((lens[id], id as u32));
                 }
             }
-            Children::Repeat(base, copies) => lens[id] = lens[base as usize] * copies,
+            NodeParts::Repeat(base, copies) => lens[id] = lens[base as usize] * copies,
         }
     }
     kept.par_sort_unstable();
@@ -184,8 +184,8 @@ fn write_body(id: u32, nodes: &[Node], places: &[u32], lens: &[u32], stack: &mut
         let (symbol, copies) = match places[node as usize] {
             symbol if symbol != INLINE && node != id => (symbol, 1),
             _ => match nodes[node as usize].parts() {
-                Children::Repeat(base, copies) => (places[base as usize], copies),
-                Children::Pair(left, right) => {
+                NodeParts::Repeat(base, copies) => (places[base as usize], copies),
+                NodeParts::Pair(left, right) => {
                     (node, parent) = (left, parent + 1);
                     stack.push((right, parent));
                     continue;

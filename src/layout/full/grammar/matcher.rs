@@ -134,7 +134,7 @@ impl<'a, const BACK: bool> Comparison<'a, BACK> {
                 let start = at;
                 at = self.claim(child, at)?;
                 if is_repeat {
-                    let end = start + self.grammar.extent(slot, slot == first)?.len() as u32;
+                    let end = start + self.grammar.span(slot, slot == first)?.len() as u32;
                     while at < end.min(self.limit) {
                         at = self.claim(child, at)?;
                     }

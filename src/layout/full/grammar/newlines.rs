@@ -82,19 +82,19 @@ impl Newlines {
                 continue;
             }
             let body = grammar.body(symbol)?;
-            let (slot, extent) = grammar.slot_at(&body, offset)?;
+            let (slot, span) = grammar.slot_at(&body, offset)?;
             let marked = slot - slot % MARK_EVERY;
             let mut here = if marked > body.start { self.marks.get32(slot / MARK_EVERY)?.into() } else { 0 };
             for earlier in marked.max(body.start)..slot {
                 let (child, is_repeat) = grammar.slot(earlier)?;
-                let bytes = || grammar.extent(earlier, earlier == body.start).map(|extent| extent.len() as u32);
+                let bytes = || grammar.span(earlier, earlier == body.start).map(|span| span.len() as u32);
                 here += count(child)? * u64::from(if is_repeat { bytes()? / grammar.len(child)? } else { 1 });
             }
             let child = grammar.slot(slot)?.0;
             if child >= symbol {
                 return Err(grammar.cyclic());
             }
-            let (inside, len) = (offset - extent.start, grammar.len(child)?);
+            let (inside, len) = (offset - span.start, grammar.len(child)?);
             total = total.saturating_add(here + count(child)? * u64::from(inside / len));
             (symbol, offset) = (child, inside % len);
         }

@@ -154,7 +154,7 @@ impl Grammar {
 
     /// The bytes of its owner's string that a slot covers.
     #[inline(always)]
-    pub fn extent(&self, slot: u32, is_first: bool) -> Result<Range<u32>> {
+    pub fn span(&self, slot: u32, is_first: bool) -> Result<Range<u32>> {
         let (start, end) = if is_first { (0, self.ends.get(slot)?) } else { self.ends.pair(slot.wrapping_sub(1))? };
         if start >= end || end > MAX_TEXT.into() {
             return Err(self.ends.region.malformed("a slot ends before it starts, or too far on"));
@@ -166,8 +166,8 @@ impl Grammar {
     #[inline(always)]
     pub(super) fn slot_at(&self, body: &Range<u32>, offset: u32) -> Result<(u32, Range<u32>)> {
         let slot = partition_point(body.start..body.end - 1, |slot| Ok(self.end(slot)? <= offset))?;
-        let extent = self.extent(slot, slot == body.start)?;
-        if extent.contains(&offset) { Ok((slot, extent)) } else { Err(self.lengths_disagree()) }
+        let span = self.span(slot, slot == body.start)?;
+        if span.contains(&offset) { Ok((slot, span)) } else { Err(self.lengths_disagree()) }
     }
 
     /// The string of a short symbol, first byte lowest and with junk above it, and its length.

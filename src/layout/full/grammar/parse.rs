@@ -7,7 +7,7 @@
 
 use memchr::memrchr;
 
-use super::dictionary::Children;
+use super::dictionary::NodeParts;
 use super::{Dictionary, LineCache, NoRoom, Node};
 use crate::layout::shape::Shape;
 use crate::lyndon::{Order, common_prefix, common_suffix};
@@ -104,7 +104,7 @@ impl<'a> Parser<'a> {
             stack.pop();
             if shared == len
                 && top.copies == 1
-                && matches!(self.dictionary.get(top.node).parts(), Children::Pair(left, _) if left == node)
+                && matches!(self.dictionary.get(top.node).parts(), NodeParts::Pair(left, _) if left == node)
             {
                 let copies = self.chain_length(text, start, len, start + len + next.len(), stack.last());
                 node = self.right_chain(node, copies as u32, top.node)?;

@@ -1,6 +1,6 @@
 //! The paper's plain Lyndon SLP of one text: bytes in their natural order, and no folded runs.
 
-use super::dictionary::{Children, TERMINATOR};
+use super::dictionary::{NodeParts, TERMINATOR};
 use super::jumps::{self, Jump, PATIENCE};
 use super::{Dictionary, FIRST_RULE, Node, Parser};
 use crate::error::Result;
@@ -83,7 +83,7 @@ impl Slp {
             }
         };
         let children = |node: &Node| match node.parts() {
-            Children::Pair(left, right) | Children::Repeat(left, right) => (left, right),
+            NodeParts::Pair(left, right) | NodeParts::Repeat(left, right) => (left, right),
         };
         let pairs: Vec<_> = dictionary.into_nodes()[FIRST_RULE as usize..].iter().map(children).collect();
         let mut lens = vec![1; FIRST_RULE as usize];
@@ -149,7 +149,7 @@ impl Slp {
     }
 
     /// The length of the longest Lyndon word that starts at `position`, if that is in the text.
-    /// It takes time logarithmic in the text's length, however tall the tree.
+    /// It takes time polylogarithmic in the text's length, however tall the tree.
     pub fn lyndon_at(&self, position: u64) -> Option<u64> {
         let mut id = self.root?;
         let mut offset = u32::try_from(position).ok()?.checked_add(self.shift).filter(|&at| at < self.len(id))?;

@@ -26,7 +26,7 @@ pub(crate) fn unflatten(grammar: &Grammar, depths: &Packed) -> Result<(Vec<Node>
         for slot in body.clone() {
             let (child, is_repeat) = grammar.slot(slot)?;
             let mut node = *of_symbol.get(child as usize).ok_or_else(|| grammar.cyclic())?;
-            let (bytes, len) = (grammar.extent(slot, slot == body.start)?.len() as u32, grammar.len(child)?);
+            let (bytes, len) = (grammar.span(slot, slot == body.start)?.len() as u32, grammar.len(child)?);
             if !bytes.is_multiple_of(len) || is_repeat != (bytes > len) {
                 return Err(grammar.lengths_disagree());
             }

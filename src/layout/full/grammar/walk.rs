@@ -19,7 +19,7 @@ enum Rest {
         copies: u32,
     },
     /// What a jump passed over.
-    Rest {
+    Symbol {
         symbol: u32,
         skip: u32,
     },
@@ -75,9 +75,9 @@ impl Grammar {
                 let (mut slot, last) = if BACK { (body.end - 1, body.start) } else { (body.start, body.end - 1) };
                 if skip != 0 {
                     let offset = self.offset_of::<BACK>(symbol, skip)?;
-                    let extent;
-                    (slot, extent) = self.slot_at(&body, offset)?;
-                    skip = if BACK { extent.end - 1 - offset } else { offset - extent.start };
+                    let span;
+                    (slot, span) = self.slot_at(&body, offset)?;
+                    skip = if BACK { span.end - 1 - offset } else { offset - span.start };
                 }
                 if slot != last {
                     stack.push(Rest::Slots { next: step(slot), last, first: body.start, owner: symbol });
@@ -110,7 +110,7 @@ impl Grammar {
                         stack.pop();
                     }
                 }
-                Some(&mut Rest::Rest { symbol: above, skip: read }) => {
+                Some(&mut Rest::Symbol { symbol: above, skip: read }) => {
                     (symbol, skip) = (above, read);
                     stack.pop();
                 }
@@ -133,7 +133,7 @@ impl Grammar {
         }
         if is_repeat {
             let len = self.len(symbol)?;
-            let copies = (self.extent(slot, slot == first)?.len() as u32 / len).saturating_sub(*skip / len + 1);
+            let copies = (self.span(slot, slot == first)?.len() as u32 / len).saturating_sub(*skip / len + 1);
             *skip %= len;
             if copies > 0 {
                 stack.push(Rest::Copies { symbol, copies });
@@ -148,7 +148,7 @@ impl Grammar {
         let (outer, inner) = (self.len(*symbol)?, self.len(jump.to)?);
         let before = if BACK { outer - jump.offset - inner } else { jump.offset };
         if before + inner < outer {
-            stack.push(Rest::Rest { symbol: *symbol, skip: before + inner });
+            stack.push(Rest::Symbol { symbol: *symbol, skip: before + inner });
         }
         (*symbol, *skip) = (jump.to, *skip - before);
         Ok(true)

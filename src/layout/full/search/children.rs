@@ -21,13 +21,13 @@ const HEAD_BYTES: u32 = 16;
 
 /// A symbol's head: its first 16 bytes in the direction of reading, the first of them highest.
 #[derive(Clone, Copy)]
-struct SortKey {
+struct FirstBytes {
     bytes: [u64; 2],
     len: u32,
     first_slot: u32,
 }
 
-impl SortKey {
+impl FirstBytes {
     #[inline(always)]
     fn word(self) -> u128 {
         u128::from(self.bytes[0]) << 64 | u128::from(self.bytes[1])
@@ -41,13 +41,13 @@ pub(super) type OpenSlot = (usize, u32, u32);
 /// as the number of symbols plus its point's slot.
 pub(super) struct Children<'a, const BACK: bool> {
     flat: &'a Flat,
-    heads: Vec<SortKey>,
+    heads: Vec<FirstBytes>,
 }
 
 impl<'a, const BACK: bool> Children<'a, BACK> {
     pub fn new(flat: &'a Flat) -> Self {
         let mut children = Children { flat, heads: Vec::with_capacity(flat.symbols() as usize) };
-        children.heads.extend((0..TERMINALS).map(|byte| SortKey {
+        children.heads.extend((0..TERMINALS).map(|byte| FirstBytes {
             bytes: [u64::from(byte) << 56, 0],
             len: 1,
             first_slot: 0,
@@ -59,7 +59,11 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
             stack.push((first, 0, 0));
             let bytes = children.read(None, 0, HEAD_BYTES, &mut stack).0;
             let len = flat.lens[symbol as usize];
-            children.heads.push(SortKey { bytes: [(bytes >> 64) as u64, bytes as u64], len, first_slot: first as u32 });
+            children.heads.push(FirstBytes {
+                bytes: [(bytes >> 64) as u64, bytes as u64],
+                len,
+                first_slot: first as u32,
+            });
         }
         children
     }
@@ -122,7 +126,7 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
 
     /// The open slot at which a child starts, unless the child is a symbol.
     #[inline(always)]
-    fn frame(&self, child: u32) -> Option<OpenSlot> {
+    fn open_slot(&self, child: u32) -> Option<OpenSlot> {
         let slot = child.checked_sub(self.flat.symbols())? as usize;
         Some((slot - usize::from(BACK), self.flat.slots[slot].depth, 0))
     }
@@ -130,7 +134,7 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
     /// Up to `want` bytes of a child after its first `skip`, the first of them highest, and how many they are.
     #[inline(always)]
     pub fn bytes(&self, child: u32, skip: u32, want: u32, stack: &mut Vec<OpenSlot>) -> (u128, u32) {
-        stack.extend(self.frame(child));
+        stack.extend(self.open_slot(child));
         self.read(stack.is_empty().then_some(child), skip, want, stack)
     }
 
@@ -141,7 +145,7 @@ impl<'a, const BACK: bool> Children<'a, BACK> {
     pub fn diverge(&self, children: [u32; 2], most: u32, stacks: &mut [Vec<OpenSlot>; 2]) -> (u32, [Option<u8>; 2]) {
         // The next symbol of each, and how many copies of it are left.
         let mut next = [0, 1].map(|side| {
-            stacks[side].extend(self.frame(children[side]));
+            stacks[side].extend(self.open_slot(children[side]));
             if stacks[side].is_empty() { Some((children[side], 1)) } else { self.take(&mut stacks[side]) }
         });
         let mut shared = 0;

@@ -102,7 +102,7 @@ impl Searcher {
     /// The length of the symbol that is repeated in `slot`, and its number of copies.
     pub(super) fn repeat(&self, slot: u32) -> Result<(u32, u32)> {
         let period = self.grammar.len(self.grammar.slot(slot)?.0)?;
-        match self.grammar.extent(slot, self.depths.get32(slot)? == 0)?.len() as u32 / period {
+        match self.grammar.span(slot, self.depths.get32(slot)? == 0)?.len() as u32 / period {
             0 => Err(self.grammar.lengths_disagree()),
             copies => Ok((period, copies)),
         }

@@ -225,9 +225,9 @@ impl NearSearch<'_> {
         let (grammar, mut borders) = (&self.searcher.grammar, Vec::new());
         let body = if symbol < TERMINALS { 0..0 } else { grammar.body(symbol)? };
         for slot in body.clone() {
-            let (extent, (child, is_repeat)) = (grammar.extent(slot, slot == body.start)?, grammar.slot(slot)?);
-            let period = if is_repeat { grammar.len(child)? as usize } else { extent.len() };
-            borders.extend(extent.step_by(period).filter(|&start| start > 0));
+            let (span, (child, is_repeat)) = (grammar.span(slot, slot == body.start)?, grammar.slot(slot)?);
+            let period = if is_repeat { grammar.len(child)? as usize } else { span.len() };
+            borders.extend(span.step_by(period).filter(|&start| start > 0));
         }
         Ok(borders)
     }

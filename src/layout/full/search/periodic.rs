@@ -50,7 +50,7 @@ impl Searcher {
     ) -> Result<()> {
         let levels = self.plain_levels as usize;
         for (fold, near, far) in [(Fold::Left, left, right), (Fold::Right, right, left)] {
-            for (period, extent) in powers(far.bytes(), near.len, levels) {
+            for (period, reach) in powers(far.bytes(), near.len, levels) {
                 let power = far.at_most(levels * period);
                 let (left_part, right_part) = if fold == Fold::Left { (near, power) } else { (power, near) };
                 let ranks = self.matching_ranks(left_part, right_part, None, matcher)?;
@@ -64,9 +64,9 @@ impl Searcher {
                         _ => self.compare::<true>(point, part, matcher).map(|(matched, _)| matched),
                     };
                     // The copies must make up what the plain levels lack of the periodic stretch.
-                    let lacking = extent - matched(far.at_most(extent))?;
+                    let lacking = reach - matched(far.at_most(reach))?;
                     let first = lacking.div_ceil(period);
-                    let end = if extent == far.len {
+                    let end = if reach == far.len {
                         copies as usize
                     } else if lacking.is_multiple_of(period) && matched(far.after(lacking))? == far.len - lacking {
                         (first + 1).min(copies as usize)
@@ -99,7 +99,7 @@ fn powers(text: &[u8], least: usize, levels: usize) -> impl Iterator<Item = (usi
         text[low..].windows(3).take(low).find(|&bytes| bytes == &text[..3])?;
         // Were there two shifts below `2 * low` that repeat this much, neither would be primitive.
         let period = low + memmem::find(&text[low..text.len().min(5 * low - 1)], &text[..3 * low])?;
-        let extent = period + common_prefix(text, &text[period..]);
-        (extent >= levels * period).then_some((period, extent))
+        let reach = period + common_prefix(text, &text[period..]);
+        (reach >= levels * period).then_some((period, reach))
     })
 }

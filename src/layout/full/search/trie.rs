@@ -31,8 +31,8 @@ const PROBES: usize = 16;
 struct Branch(u64);
 
 impl Branch {
-    fn new(extent: usize, first_edge: usize, edges: usize, fingerprint: u64) -> Branch {
-        Branch(extent as u64 | (first_edge as u64) << 8 | (edges as u64) << 33 | Branch::check(fingerprint) << 42)
+    fn new(string_len: usize, first_edge: usize, edges: usize, fingerprint: u64) -> Branch {
+        Branch(string_len as u64 | (first_edge as u64) << 8 | (edges as u64) << 33 | Branch::check(fingerprint) << 42)
     }
 
     /// The 22 bits that are kept of the fingerprint of the node's string.
@@ -41,7 +41,7 @@ impl Branch {
     }
 
     /// The length of the node's string.
-    fn extent(self) -> usize {
+    fn string_len(self) -> usize {
         usize::from(self.0 as u8)
     }
 
@@ -67,28 +67,28 @@ pub(super) fn build(samples: &[Vec<u8>], base: u64, sample_bits: u32) -> Region 
     let (mut edges, mut branches) = (Vec::<u32>::new(), Vec::new());
     let mut root = Branch(0);
     let mut pending = vec![(0..samples.len(), None)];
-    while let Some((range, parent_extent)) = pending.pop() {
-        let extent = parent_extent.map_or(0, |_| common_prefix(&samples[range.start], &samples[range.end - 1]));
+    while let Some((range, parent_len)) = pending.pop() {
+        let string_len = parent_len.map_or(0, |_| common_prefix(&samples[range.start], &samples[range.end - 1]));
         let (first_edge, mut start) = (edges.len(), range.start);
-        for group in samples[range.clone()].chunk_by(|a, b| a.get(extent) == b.get(extent)) {
-            if let Some(&byte) = group[0].get(extent) {
+        for group in samples[range.clone()].chunk_by(|a, b| a.get(string_len) == b.get(string_len)) {
+            if let Some(&byte) = group[0].get(string_len) {
                 edges.push(u32::from(byte) << 24 | start as u32);
                 if group.first() != group.last() {
-                    pending.push((start..start + group.len(), Some(extent)));
+                    pending.push((start..start + group.len(), Some(string_len)));
                 }
             }
             start += group.len();
         }
         let count = edges.len() - first_edge;
         edges.push(range.end as u32);
-        let Some(parent_extent) = parent_extent else {
+        let Some(parent_len) = parent_len else {
             root = Branch::new(0, first_edge, count, 0);
             continue;
         };
         let padded = [&samples[range.start][..], &[0; 8]].concat();
         let mut prefixes = Prefixes::new(&padded, base);
-        let handle = prefixes.of(fattest(parent_extent, extent));
-        branches.push((handle, Branch::new(extent, first_edge, count, prefixes.of(extent))));
+        let handle = prefixes.of(fattest(parent_len, string_len));
+        branches.push((handle, Branch::new(string_len, first_edge, count, prefixes.of(string_len))));
     }
     let cells = branches.len() + branches.len().div_ceil(2);
     let mut table = vec![0; cells + PROBES];
@@ -137,9 +137,9 @@ impl Trie {
                 if branch.0 == 0 {
                     break;
                 }
-                let extent = branch.extent();
-                if (handle..=high).contains(&extent) && branch.0 >> 42 == Branch::check(prefixes.of(extent)) {
-                    (deepest, low) = (branch, extent);
+                let string_len = branch.string_len();
+                if (handle..=high).contains(&string_len) && branch.0 >> 42 == Branch::check(prefixes.of(string_len)) {
+                    (deepest, low) = (branch, string_len);
                     continue 'search;
                 }
             }

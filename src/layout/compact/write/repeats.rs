@@ -30,6 +30,7 @@ use crate::container::{ContainerWriter, Spool};
 use crate::error::Result;
 use crate::layout::base::LastLine;
 use crate::layout::compact::extent::Extent;
+use crate::layout::compact::extent::starts_line;
 use crate::lyndon::{common_prefix, common_suffix};
 
 /// The sizes of two small tables that each text starts afresh.
@@ -104,7 +105,7 @@ impl RepeatFinder {
     /// A place with this hash in a recent block. A reader pays for each block that a text uses, so a far
     /// one is recalled only at its second hit.
     fn candidate(&mut self, hash: u64) -> Result<Option<KernelPlace>> {
-        if let Some(place) = self.kernel.anchors.near(hash).filter(|place| self.kernel.peek(place.block).is_some()) {
+        if let Some(place) = self.kernel.anchors.recent(hash).filter(|place| self.kernel.peek(place.block).is_some()) {
             return Ok(Some(place));
         }
         let Some(place) = self.kernel.anchors.far(hash) else { return Ok(None) };
@@ -130,7 +131,6 @@ impl RepeatFinder {
     /// The part of a match, which starts at `offset` of a block, that can be an extent.
     fn trimmed(&self, text: &[u8], matched: Range<usize>, block: u32, offset: usize) -> Range<usize> {
         let (block, bytes) = (self.kernel.peek(block).unwrap_or_default(), &text[matched.clone()]);
-        let starts_line = |bytes: &[u8], at: usize| at == 0 || bytes[at - 1] == b'\n';
         let start = match () {
             () if starts_line(text, matched.start) && starts_line(block, offset) => matched.start,
             () if self.is_in_long_line(text, matched.start) => matched.start,
