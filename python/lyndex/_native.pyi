@@ -6,7 +6,7 @@ from typing_extensions import Self
 from lyndex._queries import Grepping, Group, Matching
 from lyndex._writing import Job, Options
 
-__all__ = ["VERSION", "Index", "Stream", "admitted", "write"]
+__all__ = ["VERSION", "Index", "Stream", "admitted", "is_url", "without_secrets", "write"]
 
 VERSION: str
 

@@ -227,3 +227,9 @@ impl Index {
         self.verify_all()
     }
 }
+
+// A program may rely on these traits, and a private field can take one away.
+const _: () = {
+    const fn has_auto_traits<T: Send + Sync + Unpin + std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
+    has_auto_traits::<(Index, Reader, Entries, Occurrences, SortedOccurrences)>();
+};

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io;
 use std::ops::Range;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use crate::container::origin::Origin;
 use crate::error::{Error, Result};
@@ -19,8 +20,8 @@ pub struct Transfer {
     pub is_downloaded: bool,
 }
 
-/// Bytes that can be read at any offset, by any thread.
-pub(crate) trait Fetch: Send + Sync {
+/// Bytes that can be read at any offset, by any thread. The bounds keep `Index`'s own, which callers rely on.
+pub(crate) trait Fetch: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The length at the time of opening.
     fn len(&self) -> u64;
 

@@ -27,6 +27,33 @@ export function folds(state, info) {
   return info.versions.length > 0 && (state.fold ? state.fold === "1" : info.are_versions_likely && !state.under);
 }
 
+/**
+ * Whether two rows are forms of one line: in different versions of a file, between the same lines.
+ * @param {Row} a
+ * @param {Row} b
+ */
+function areForms(a, b) {
+  const [around, other] = [a, b].map(({ path, before, after }) => JSON.stringify([path, before, after]));
+  const areApart = a.versions?.every((line, version) => !line || !b.versions?.[version]);
+  return Boolean(areApart && around === other && a.before);
+}
+
+/**
+ * Puts neighbouring forms of a line in order, the newest first.
+ * @param {Row[]} rows
+ */
+function withFormsInOrder(rows) {
+  /** @type {Row[][]} */
+  const groups = [];
+  for (const row of rows) {
+    const group = groups.at(-1);
+    if (group?.every((form) => areForms(form, row))) group.push(row);
+    else groups.push([row]);
+  }
+  const newest = (/** @type {Row} */ row) => row.versions?.findLastIndex(Boolean) ?? 0;
+  return groups.flatMap((group) => group.sort((a, b) => newest(b) - newest(a)));
+}
+
 class Results {
   /**
    * @param {State} state
@@ -90,9 +117,9 @@ class Results {
     const last = card.last;
     const follows = last?.name === row.name && last.index === row.index && last.line < row.line;
     // An older form of a line, with the same lines around it, goes directly under the newer.
-    const isVariant = !follows && last && String([last.before, last.after]) === String([row.before, row.after]);
+    const isOlderForm = last && areForms(last, row);
     let shown = 0;
-    if (follows || isVariant) {
+    if (follows || isOlderForm) {
       const kept = follows ? row.line - last.line - 1 : 0;
       card.after.splice(kept).forEach((line) => line.remove());
       shown = follows ? last.line + card.after.length : row.line;
@@ -135,7 +162,7 @@ class Results {
     const found = await call("grep", { ...patternOf(state), ...scope, context: state.context || "1", after }, signal);
     if (after && found.cut_short && !found.lines.length) throw new Error(CUTS[found.cut_short]);
     this.element.querySelectorAll(".note").forEach((note) => note.remove());
-    const [first] = found.lines.map((row) => this.add(row));
+    const [first] = withFormsInOrder(found.lines).map((row) => this.add(row));
     const notes = [CUTS[found.cut_short ?? ""], ...(found.notes ?? [])].filter((note) => note !== undefined);
     if (!tally.rows && !found.cut_short) notes.unshift("No line matches.");
     this.element.append(...notes.map((note) => make("p", { className: "note" }, note)));
