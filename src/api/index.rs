@@ -10,8 +10,8 @@ use crate::index::Index;
 use crate::matches::{MatchOptions, Matches};
 
 impl Index {
-    /// The places that match each of `patterns`, in the order of [`Match`](crate::Match). Patterns that are given together
-    /// share a search. All are checked first, and memory stays bounded however many matches there are.
+    /// The places that match each of `patterns`, in the order of [`Match`](crate::Match). Patterns that are given
+    /// together share a search. All are checked first, and memory stays bounded however many matches there are.
     /// In a FASTA index, blanks in a pattern are dropped.
     ///
     /// ```
