@@ -113,8 +113,11 @@ pub fn run(args: Args) -> Outcome {
     let guard = Guard::new(address, token.as_deref(), &args.allow_host);
     let pool = Pool::new(args.threads.count(), args.timeout)
         .map_err(|error| Failure::new(format!("cannot start: {error}")))?;
-    let mut out = output::stdout();
-    writeln!(out, "http://{address}/{}", if token.is_some() { "?token=YOUR-TOKEN" } else { "" })?;
-    out.flush()?;
-    listen::serve(listener, Site { guard, pool: pool.into() }).map_err(refusal).map(|never| match never {})
+    let announce = || {
+        let mut out = output::stdout();
+        writeln!(out, "http://{address}/{}", if token.is_some() { "?token=YOUR-TOKEN" } else { "" })?;
+        out.flush()
+    };
+    let served = listen::serve(listener, Site { guard, pool: pool.into() }, announce);
+    served.map(|never| match never {}).map_err(|error| Failure::new(format!("cannot start: {error}")))
 }

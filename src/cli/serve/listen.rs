@@ -19,11 +19,18 @@ const MOST_HEAD_BYTES: usize = 64 << 10;
 /// A client has so long to send the head of each request.
 const HEAD_TIME: Duration = Duration::from_secs(30);
 
-pub fn serve(listener: std::net::TcpListener, site: Site) -> io::Result<Infallible> {
+/// Calls `on_ready` once requests will be answered at full speed, and then runs until the process ends.
+pub fn serve(
+    listener: std::net::TcpListener,
+    site: Site,
+    on_ready: impl FnOnce() -> io::Result<()>,
+) -> io::Result<Infallible> {
     listener.set_nonblocking(true)?;
     tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
         let (listener, site) = (TcpListener::from_std(listener)?, Arc::new(site));
         let room = Arc::new(Semaphore::new(MOST_CONNECTIONS));
+        site.pool.warm_up().await;
+        on_ready()?;
         tokio::spawn(Arc::clone(&site.pool).dismiss_idle_workers());
         loop {
             let permit = Arc::clone(&room).acquire_owned().await;

@@ -34,7 +34,7 @@ const HELD_BYTES: u64 = 1 << 20;
 const MOST_SENDING: usize = 16;
 /// A client that takes nothing for so long is dropped.
 pub const STALL: Duration = Duration::from_secs(60);
-/// A worker that has had no job for so long ends, and so lets go of its memory and of a replaced index.
+/// A worker that has had no job for so long ends, and so lets go of its memory. The last one stays.
 const IDLE: Duration = Duration::from_secs(60);
 
 pub struct Pool {
@@ -65,6 +65,13 @@ impl Pool {
         let program = if own.exists() { own } else { std::env::current_exe()? };
         let (quick, sending) = (Semaphore::new(2 * cores), Semaphore::new(MOST_SENDING));
         Ok(Pool { program, cores, time, quick, slow: Mutex::default(), sending, idle: Mutex::default() })
+    }
+
+    /// Starts a worker and has it find the versions, which takes longer than a search for a rare word.
+    pub async fn warm_up(self: &Arc<Pool>) {
+        let job =
+            Job { path: "/api/info".into(), query: String::new(), range: None, if_range: None, wants_body: false };
+        self.answer(job).await;
     }
 
     /// If this future is dropped, the job is stopped.
@@ -190,7 +197,9 @@ impl Pool {
     pub async fn dismiss_idle_workers(self: Arc<Pool>) {
         loop {
             sleep(IDLE / 2).await;
-            locked(&self.idle).retain(|(since, _)| since.elapsed() < IDLE);
+            let mut idle = locked(&self.idle);
+            let unwanted = idle.partition_point(|(since, _)| since.elapsed() >= IDLE).min(idle.len().saturating_sub(1));
+            idle.drain(..unwanted);
         }
     }
 }
