@@ -1,8 +1,10 @@
 //! Requests that would never end, and indexes that change under the server.
 
+use std::io::Read;
+
 use serde_json::json;
 
-use super::client::{Server, escaped, receive};
+use super::client::{Server, escaped};
 use super::indexed;
 use crate::scratch::Scratch;
 
@@ -29,9 +31,17 @@ fn a_search_is_cut_short_at_the_deadline_and_says_so() {
 fn hopeless_searches_make_way_for_others() {
     let (scratch, target) = hopeless();
     let server = Server::new(&scratch, &["i.ldx", "--timeout", "3600", "-j", "1"]);
-    let waiting = Vec::from_iter((0..12).map(|_| server.send(&format!("GET {target}"), &[])));
+    let (finished, replies) = std::sync::mpsc::channel();
+    for _ in 0..12 {
+        let (mut stream, finished) = (server.send(&format!("GET {target}"), &[]), finished.clone());
+        // Those that are still at work when the server ends get no reply.
+        std::thread::spawn(move || {
+            let mut reply = String::new();
+            stream.read_to_string(&mut reply).is_ok_and(|_| finished.send(reply).is_ok())
+        });
+    }
     assert_eq!(server.api("grep?q=rare")["lines"][0]["name"], "t/a");
-    assert_eq!(receive(waiting.into_iter().next().unwrap()).json()["cut_short"], "busy");
+    assert!(replies.recv().unwrap().contains(r#""cut_short":"busy""#));
 }
 
 #[cfg(target_os = "linux")]

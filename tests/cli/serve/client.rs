@@ -85,7 +85,7 @@ impl Server {
     }
 }
 
-pub fn receive(mut stream: TcpStream) -> Reply {
+fn receive(mut stream: TcpStream) -> Reply {
     let mut bytes = Vec::new();
     // A reply that the server breaks off may end in a reset.
     let _ = stream.read_to_end(&mut bytes);
