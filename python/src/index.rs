@@ -28,9 +28,9 @@ impl Index {
     /// written over would give wrong answers, so it is looked at before and after.
     fn ask<T: Send>(&self, py: Python, work: impl FnOnce(&lyndex::Index) -> Result<T> + Send) -> PyResult<T> {
         run(py, || {
-            crate::check_mapping(&self.index)?;
+            self.index.check_local_file()?;
             let outcome = work(&self.index);
-            crate::check_mapping(&self.index).and(outcome)
+            self.index.check_local_file().and(outcome)
         })
     }
 

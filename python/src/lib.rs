@@ -8,11 +8,6 @@ mod stream;
 mod waiting;
 mod write;
 
-/// Fails if the file has been written over. A URL is not asked, since each reply from there is checked anyway.
-fn check_mapping(index: &lyndex::Index) -> lyndex::Result<()> {
-    if index.transfer().is_some() { Ok(()) } else { index.check_unchanged() }
-}
-
 #[pyo3::pymodule]
 mod _native {
     use std::ffi::OsString;

@@ -44,12 +44,12 @@ impl<R: for<'py> IntoPyObject<'py> + Send + 'static> Rows<R> {
     }
 
     fn send(&mut self) -> Result<()> {
-        crate::check_mapping(&self.index)?;
+        self.index.check_local_file()?;
         let groups = std::mem::take(&mut self.groups);
         (self.weight, self.due) = (0, MOST_WEIGHT.min(2 * self.due));
         self.sender.send(Ok(Box::new(|py| groups.into_py_any(py)))).map_err(|_| ErrorKind::Stopped)?;
         // That may have waited for long.
-        crate::check_mapping(&self.index)
+        self.index.check_local_file()
     }
 }
 
@@ -76,7 +76,7 @@ impl Stream {
         let (index, should_stop) = (index.clone(), Arc::clone(&is_dropped));
         let work = move || {
             let mut rows = Rows { index: index.clone(), sender, groups: Vec::new(), weight: 0, due: FIRST_WEIGHT };
-            let find = || crate::check_mapping(&index).and_then(|()| find(&index, &mut rows));
+            let find = || index.check_local_file().and_then(|()| find(&index, &mut rows));
             let outcome = lyndex::stoppable(move || should_stop.load(Relaxed), find);
             if let Err(error) = rows.send().and(outcome) {
                 drop(rows.sender.send(Err(error)));

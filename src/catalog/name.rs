@@ -68,6 +68,11 @@ pub fn is_under(name: &[u8], directory: &[u8]) -> bool {
     directory.is_empty() || name.strip_prefix(directory).is_some_and(|rest| matches!(rest, [] | [b'/', ..]))
 }
 
+/// Whether `name` comes no later than `top` and all that lies under it.
+pub(crate) fn is_up_to_end_of(name: &[u8], top: &[u8]) -> bool {
+    compare_names(name, top).is_lt() || is_under(name, top)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

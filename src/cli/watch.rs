@@ -58,6 +58,8 @@ pub fn start(verb: &ArgMatches) {
     let is_given = |id| values(id).next().is_some();
     let has_pattern = is_given("operands") && !["file", "regexp", "files"].into_iter().any(is_given);
     let paths = ARGUMENTS.into_iter().flat_map(values).skip(has_pattern.into());
+    // Finding the place in a URL takes a request, and nothing there is mapped.
+    let paths = paths.filter(|path| !lyndex::is_url(path.as_ref()));
     WATCHED.get_or_init(|| paths.filter_map(|path| Watched::new(&Place::of(path.as_ref()).index)).collect());
 
     extern "C" fn on_fault(_: libc::c_int) {

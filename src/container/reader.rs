@@ -109,11 +109,6 @@ impl Container {
         self.storage.check_unchanged()
     }
 
-    /// As [`check_unchanged`](Container::check_unchanged), for a caller that asks often. Each fetch checks by itself.
-    pub fn check_mapping(&self) -> Result<()> {
-        if self.is_distant() { Ok(()) } else { self.check_unchanged() }
-    }
-
     pub fn features(&self) -> u32 {
         self.header.features
     }

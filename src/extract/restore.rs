@@ -148,7 +148,7 @@ impl<'a> Restorer<'a> {
                 EntryKind::File => self.reader.copy(entry.number, .., &mut out)?,
                 _ => self.reader.copy_fasta_entry(entry, &mut out)?,
             }
-            self.index.container().check_mapping()?;
+            self.index.check_local_file()?;
             let (len, mode) = (out.finish().map_err(Error::output)?, entry.mode() & FILE_MODES);
             Ok((len, set_metadata(entry.modified(), |time| file.set_modified(time), || set_file_mode(&file, mode))?))
         })?;

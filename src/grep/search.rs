@@ -92,7 +92,7 @@ impl Search {
             (name::clean(name.as_ref()), self.shared.index.document_list()?, &mut Cursor::default());
         let is_before = |name: &[u8]| compare_names(name, &top).is_lt();
         let start = list.partition_point(cursor, is_before)? as u32;
-        let end = list.partition_point(cursor, |name| is_before(name) || name::is_under(name, &top))? as u32;
+        let end = list.partition_point(cursor, |name| name::is_up_to_end_of(name, &top))? as u32;
         Ok(Search::start(Arc::clone(&self.shared), self.candidates.clone(), start..end))
     }
 

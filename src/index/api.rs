@@ -71,6 +71,12 @@ impl Index {
         self.container().check_unchanged()
     }
 
+    /// As [`check_unchanged`](Index::check_unchanged), for a caller that asks after each query. A URL is not asked,
+    /// since each reply from there is checked anyway.
+    pub fn check_local_file(&self) -> Result<()> {
+        if self.container().is_distant() { Ok(()) } else { self.check_unchanged() }
+    }
+
     // Strings
 
     /// The number of occurrences of `pattern`, overlapping ones included. They are not listed. In the

@@ -39,7 +39,7 @@ impl Index {
         for Listing { list, numbers, cursor } in &mut entries.lists {
             let is_before = |name: &[u8]| compare_names(name, &top).is_lt();
             numbers.start = list.partition_point(cursor, is_before)?;
-            numbers.end = list.partition_point(cursor, |name| is_before(name) || name::is_under(name, &top))?;
+            numbers.end = list.partition_point(cursor, |name| name::is_up_to_end_of(name, &top))?;
         }
         Ok(entries)
     }
@@ -72,7 +72,7 @@ impl Entries<'_> {
     /// Passes over the entries up to `name`, and over all that lie under it. The time does not grow with their number.
     pub fn skip_past(&mut self, name: impl AsRef<[u8]>) -> Result<()> {
         let top = name::clean(name.as_ref());
-        let is_passed = |name: &[u8]| compare_names(name, &top).is_lt() || name::is_under(name, &top);
+        let is_passed = |name: &[u8]| name::is_up_to_end_of(name, &top);
         for Listing { list, numbers, cursor } in &mut self.lists {
             if numbers.start < numbers.end && is_passed(&list.get(numbers.start, cursor)?.name) {
                 numbers.start = list.partition_point(cursor, is_passed)?.clamp(numbers.start, numbers.end);

@@ -1,6 +1,6 @@
 //! A file on a web server, read by range requests.
 //!
-//! The first request learns the file's [version](reply::Version), and every later reply must agree with it.
+//! The first request learns the file's [version](Validators), and every later reply must agree with it.
 //! The ranges of one fetch are [joined](spans::join) and sent side by side:
 //!
 //! ```text

@@ -27,7 +27,7 @@ const MOST_PARTS: u32 = 256;
 
 pub(super) struct Server {
     url: Url,
-    route: Mutex<Connection>,
+    connection: Mutex<Connection>,
     pub requests: AtomicU64,
     pub bytes: AtomicU64,
 }
@@ -45,23 +45,23 @@ impl Server {
         let invalid = |problem: String| Setback::Final(io::Error::new(io::ErrorKind::InvalidInput, problem));
         let text = url.to_str().ok_or_else(|| invalid("a URL must be UTF-8; write other bytes as %XX".into()))?;
         let url = Url::parse(text).map_err(|error| invalid(format!("not a valid URL: {error}")))?;
-        let route = Connection { client: client(&url)?, process: std::process::id(), target: url.clone() };
-        Ok(Server { url, route: route.into(), requests: 0.into(), bytes: 0.into() })
+        let connection = Connection { client: client(&url)?, process: std::process::id(), target: url.clone() };
+        Ok(Server { url, connection: connection.into(), requests: 0.into(), bytes: 0.into() })
     }
 
-    fn route(&self) -> MutexGuard<'_, Connection> {
-        self.route.lock().unwrap_or_else(PoisonError::into_inner)
+    fn connection(&self) -> MutexGuard<'_, Connection> {
+        self.connection.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// One try of a request. The reply is a success, or says that a range or an ETag does not fit the file.
     pub fn get(&self, range: Option<Range<u64>>, tag: Option<&str>) -> Result<Response, Setback> {
         let (client, target) = {
-            let mut route = self.route();
-            if route.process != std::process::id() {
-                std::mem::forget(std::mem::replace(&mut route.client, client(&self.url)?));
-                route.process = std::process::id();
+            let mut connection = self.connection();
+            if connection.process != std::process::id() {
+                std::mem::forget(std::mem::replace(&mut connection.client, client(&self.url)?));
+                connection.process = std::process::id();
             }
-            (route.client.clone(), route.target.clone())
+            (connection.client.clone(), connection.target.clone())
         };
         let mut request = client.get(target.clone()).header(ACCEPT_ENCODING, "identity");
         if let Some(range) = range {
@@ -75,7 +75,7 @@ impl Server {
             200 | 206 | 412 | 416 => Ok(reply),
             _ => Err(Setback::of_status(&reply)),
         });
-        self.route().target = outcome.as_ref().map_or_else(|_| self.url.clone(), |reply| self.again(reply.url()));
+        self.connection().target = outcome.as_ref().map_or_else(|_| self.url.clone(), |reply| self.again(reply.url()));
         match outcome {
             // A redirect often leads to a link that expires, and the URL then gives a new one.
             Err(Setback::Final(error)) if target != self.url => Err(Setback::Passing(error, Some(Duration::ZERO))),

@@ -127,7 +127,7 @@ impl Pool {
                         drop(place.take());
                         self.enter_slow_lane(&displaced);
                     }
-                    Some(Signal::ReplyHead(head)) => return Ok(Some(head)),
+                    Some(Signal::Head(head)) => return Ok(Some(head)),
                     None => return Ok(None),
                 },
                 () = displaced.notified() => break Cut::Busy,
@@ -138,7 +138,7 @@ impl Pool {
         worker.send(&Instruction::Stop(cut)).await;
         let head = async {
             loop {
-                if let Signal::ReplyHead(head) = worker.report().await? {
+                if let Signal::Head(head) = worker.report().await? {
                     return Some(head);
                 }
             }

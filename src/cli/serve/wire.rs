@@ -85,20 +85,20 @@ pub struct ReplyHead {
 pub enum Signal {
     /// The job has used more of the processor than a quick one does.
     Slow,
-    ReplyHead(ReplyHead),
+    Head(ReplyHead),
 }
 
 impl Signal {
     pub fn encode(&self) -> String {
         let value = match self {
             Signal::Slow => Value::Null,
-            Signal::ReplyHead(head) => json!([head.status, head.headers, head.len]),
+            Signal::Head(head) => json!([head.status, head.headers, head.len]),
         };
         format!("{value}\n")
     }
 
     pub fn decode(line: &[u8]) -> Option<Signal> {
         let head: Option<_> = serde_json::from_slice(line).ok()?;
-        Some(head.map_or(Signal::Slow, |(status, headers, len)| Signal::ReplyHead(ReplyHead { status, headers, len })))
+        Some(head.map_or(Signal::Slow, |(status, headers, len)| Signal::Head(ReplyHead { status, headers, len })))
     }
 }

@@ -26,7 +26,7 @@ pub fn run(args: &Args) -> Outcome {
     thread::Builder::new().spawn(move || take_orders(&orders))?;
     for (job, stop) in jobs {
         let answer = watched(|| api::answer(&mut shelf, &job, stop), || say(&Signal::Slow))?;
-        say(&Signal::ReplyHead(answer.head()))?;
+        say(&Signal::Head(answer.head()))?;
         if job.wants_body {
             let mut out = io::BufWriter::with_capacity(64 << 10, io::stdout().lock());
             answer.body.write_to(&mut out)?;

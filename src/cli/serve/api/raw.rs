@@ -109,8 +109,8 @@ impl<W: Write> Write for RangeWriter<'_, W> {
         }
         let wanted = &bytes[..self.left.min(bytes.len() as u64) as usize];
         // A reply is not completed from a mapping that has changed meanwhile.
-        if wanted.len() as u64 == self.left && self.index.transfer().is_none() {
-            self.index.check_unchanged().map_err(io::Error::other)?;
+        if wanted.len() as u64 == self.left {
+            self.index.check_local_file().map_err(io::Error::other)?;
         }
         self.out.write(wanted).inspect(|&written| self.left -= written as u64)
     }

@@ -78,8 +78,7 @@ impl Shelf {
     }
 
     pub(super) fn check_unchanged(&self) -> Result<()> {
-        let mut mapped = self.open.iter().filter(|served| served.index.transfer().is_none());
-        mapped.try_for_each(|served| served.index.check_unchanged())
+        self.open.iter().try_for_each(|served| served.index.check_local_file())
     }
 
     pub(super) fn versions(&self) -> Result<Arc<Versions>> {
